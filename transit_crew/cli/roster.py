@@ -56,7 +56,7 @@ def _make(plan_dir: Path, out: Path, config: Path | None, project: "Project") ->
     from transit_crew.adapters.plan_folder.output_folder import output_folder
     from transit_crew.model.deadline import Progress
     from transit_crew.pipeline.commands.roster import roster_again
-    from transit_crew.pipeline.stages.rosters import describe_roster
+    from transit_crew.pipeline.stages.roster_summary import describe_roster
 
     inputs = [plan_dir, config, *project.files()]
     with printing.running(project.time_limit) as run, output_folder(out, inputs=inputs) as staging:

@@ -103,7 +103,7 @@ def say_cut(summary: Summary, leftovers: Sequence["Leftover"], out: Path) -> Non
 
 
 def say_plan(plan: "Plan", summary: Summary, out: Path) -> None:
-    from transit_crew.pipeline.stages.rosters import describe_roster
+    from transit_crew.pipeline.stages.roster_summary import describe_roster
 
     days = summary["day_types"]
     first, last = (f"{date.fromisoformat(summary[end]):%a} {summary[end]}" for end in ("start", "end"))

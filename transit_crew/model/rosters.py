@@ -86,6 +86,8 @@ class RosterProblem:
     drivers: tuple[Driver, ...] | None = None  # None: as many as it takes
     history: tuple[Worked, ...] = ()  # before the first date
     vehicle_types: Mapping[tuple[str, str], str] = field(default_factory=dict)  # by day type and block_id
+    old_lines: tuple["Line", ...] = ()  # of the roster before, to be changed as little as possible
+    old_holders: Mapping[str, str] = field(default_factory=dict)  # by line_id: who has it in the first week
 
     @cached_property
     def dates(self) -> tuple[date, ...]:

@@ -11,6 +11,7 @@ from transit_crew.model.deadline import Deadline
 from transit_crew.model.logged import threads_of_call
 from transit_crew.model.rosters import Assignment, DepotTotals, Driver, Roster, RosterProblem
 from transit_crew.rosters.checking.checker import RosterChecker
+from transit_crew.rosters.completion import complete_roster
 from transit_crew.rosters.mending.chains import ROWS_JUDGED
 from transit_crew.rosters.mending.dates import DatedMend, pool_depots
 from transit_crew.rosters.mending.lines import MendedLines, find_first_lines, mend_lines
@@ -24,7 +25,7 @@ from transit_crew.rosters.search.encoding import calendar_of_dates
 from transit_crew.rosters.search.grid import RosterGrid
 from transit_crew.rosters.search.lines import grid_of_lines
 from transit_crew.rosters.settings import RosterSettings
-from transit_crew.rosters.solve import complete_roster, line_prefix, new_driver_ids, why_stopped
+from transit_crew.rosters.solve import line_prefix, new_driver_ids, why_stopped
 from transit_crew.rules.schema.roster import RosterRules
 
 

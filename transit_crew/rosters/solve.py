@@ -9,14 +9,13 @@ import numpy as np
 
 from transit_crew.model.deadline import Deadline
 from transit_crew.model.logged import threads_of_call
-from transit_crew.model.rosters import Assignment, DepotTotals, Driver, Roster, RosterProblem, RosterVerdict
+from transit_crew.model.rosters import Assignment, DepotTotals, Driver, Roster, RosterProblem
 from transit_crew.rosters.checking.checker import RosterChecker
-from transit_crew.rosters.reasons import explain_open_duties
+from transit_crew.rosters.completion import complete_roster
 from transit_crew.rosters.search.depot import DepotJob, DepotRoster
 from transit_crew.rosters.search.depot_work import split_by_depot
 from transit_crew.rosters.search.kernels.arrays import OFF, WORKING
 from transit_crew.rosters.settings import RosterSettings
-from transit_crew.rosters.totals import measure_aims, total_drivers
 from transit_crew.rules.schema.roster import RosterRules
 
 _CLOSING_SECONDS_A_DUTY = 6e-5  # held back from a time limit, for the last moves and the check
@@ -42,25 +41,6 @@ def make_roster(
         raise RuntimeError(f"The roster failed its check, which is a bug: {found}")
     roster = replace(roster, stopped=why_stopped(any(depot.was_cut_short for depot in depots), deadline))
     return complete_roster(roster, checker, verdict, sum(depot.fairness_minutes for depot in depots) / 60)
-
-
-def complete_roster(
-    roster: Roster, checker: RosterChecker, verdict: RosterVerdict, fairness_hours: float
-) -> Roster:
-    """With its open duties, the named drivers who have no work, its totals and figures."""
-    rules = checker.rules
-    listed = {driver.driver_id for driver in roster.drivers}
-    idle = [driver for driver in roster.problem.drivers or () if driver.driver_id not in listed]
-    roster = replace(roster, drivers=(*roster.drivers, *idle))
-    roster = replace(
-        roster,
-        open_duties=tuple(explain_open_duties(roster, checker)),
-        totals=total_drivers(roster, rules),
-        unchecked=verdict.unchecked,
-    )
-    figures = measure_aims(roster, rules)
-    figures["fairness_hours"] = fairness_hours
-    return replace(roster, figures=figures)
 
 
 def why_stopped(is_cut_short: bool, deadline: Deadline) -> str:

@@ -124,7 +124,7 @@ def repair(grid: RosterGrid, budget: MoveBudget, deadline: Deadline) -> None:
             # Let an open duty be cheaper than any penalty, so that as few as possible are opened.
             weights = weights._replace(open_duty=0.4)
             grid.measure(grid.rows_with(DUMMY), weights.open_duty)
-            _cool(grid, weights, rows, budget.patience // 3, (0.04, 0.01), budget, deadline)
+            cool(grid, weights, rows, budget.patience // 3, (0.04, 0.01), budget, deadline)
         make_legal(grid)
         fill(grid, may_hire=False)
     fill(grid, may_hire=True)
@@ -140,30 +140,30 @@ def improve_pay_and_preferences(grid: RosterGrid, fairness: float, budget: MoveB
     least = float(grid.measure(rows)["pay"].sum())
     if least > 0 and not grid.rules.keeps_to_lines:
         saved = grid.save()
-        weights = _legal_only(pay=1.0, soft_cost=0.05)
-        _cool(grid, weights, rows, budget.moves // 3, (2.0, 0.1), budget, budget.deadline.share(0.25))
+        weights = legal_only(pay=1.0, soft_cost=0.05)
+        cool(grid, weights, rows, budget.moves // 3, (2.0, 0.1), budget, budget.deadline.share(0.25))
         if grid.state.rows["pay"][rows].sum() > least:
             grid.state = saved
         least = float(grid.state.rows["pay"][rows].sum())
     if grid.rules.keeps_to_lines:
-        weights = _legal_only(soft_cost=1.0)
+        weights = legal_only(soft_cost=1.0)
         hot, cold = 0.06, 0.002
     else:
         most_pay = least + fairness * (grid.totals.pay + least)
-        weights = _legal_only(pay=0.01, soft_cost=1.0, most_pay=most_pay)
+        weights = legal_only(pay=0.01, soft_cost=1.0, most_pay=most_pay)
         hot, cold = 1.0, 0.05
-    made = _cool(grid, weights, rows, budget.moves, (hot, cold), budget, budget.deadline)
+    made = cool(grid, weights, rows, budget.moves, (hot, cold), budget, budget.deadline)
     for _ in range(made, min(LEAST_MOVES_PER_DUTY * int(grid.loads(rows).sum()), budget.moves), BATCH):
         if not budget.deadline.is_interrupted():
             _anneal(grid, weights, rows, cold, budget)
     return max(float(grid.state.rows["pay"][rows].sum()) - least, 0.0) / grid.rules.span
 
 
-def _legal_only(*, pay: float = 0.0, soft_cost: float, most_pay: float = math.inf) -> RosterWeights:
+def legal_only(*, pay: float = 0.0, soft_cost: float, most_pay: float = math.inf) -> RosterWeights:
     return RosterWeights(HARD, 0.0, pay, soft_cost, most_pay, is_repair=False)
 
 
-def _cool(
+def cool(
     grid: RosterGrid,
     weights: RosterWeights,
     rows: Longs,

@@ -132,6 +132,9 @@ def _encode_rules(rules: RosterRules, week: str | None) -> GridRules:
         consecutive_days=rules.max_consecutive_days or UNLIMITED,
         days_off_together=rules.days_off_together,
         keeps_to_lines=False,
+        makes_lines=False,
+        evens_hours=True,
+        can_hire=False,
     )
 
 

@@ -27,11 +27,14 @@ def _record(whole: str, real: str = "") -> np.dtype[Any]:
 
 
 # `rest_cap` is the most rest that can count after the duty; `need` is a column of `GridData.is_qualified`.
+# Duties of similar days have the same `run` if they are one run.
 DUTY = _record(
-    "on off paid rest_cap has_split_rest needs_four_days need", "pay overtime_pay is_split is_night"
+    "on off paid rest_cap has_split_rest needs_four_days need run is_part_time",
+    "pay overtime_pay is_split is_night",
 )
-# Times count from `origin`. The day's duties are `first` to `first + count`, by sign-on.
-DAY = _record("origin midnight first count in_whole_week is_sunday", "is_weekend")
+# Times count from `origin`. The day's duties are `first` to `first + count`, by sign-on. The days of a
+# `family` have runs in common.
+DAY = _record("origin midnight first count in_whole_week is_sunday family", "is_weekend")
 # At most `most` of an amount in `days` days, starting every `step` days. `unit` is about one duty's worth.
 # With `within`, it is for any stretch of so many seconds instead.
 LIMIT = _record("days step most within counts counts_leave", "unit")
@@ -39,9 +42,10 @@ TIER = _record("after", "extra")
 # A duty must lie from `earliest` to `latest`, between absences. `leave` is what an absence counts for.
 CELL = _record("is_absent is_wished_off line_duty earliest latest leave")
 # `after` and `before` are the rows of the next week and the last. A `profile` is a set of qualifications; a
-# driver who is not named has 0. `share` is the driver's fair part of all the work.
+# driver who is not named has 0. `share` is the driver's fair part of all the work. A row `is_old` if it
+# carries on a line of the roster before.
 ROW = _record(
-    "status after before profile most_paid penalty_day",
+    "status after before profile most_paid penalty_day is_old",
     "guarantee hours share wants_early wants_late wants_no_splits wants_no_nights "
     "past_penalty penalty pay soft_cost",
 )
@@ -73,7 +77,10 @@ class GridRules(NamedTuple):
     duties_per_week: int
     consecutive_days: int
     days_off_together: int
-    keeps_to_lines: bool
+    keeps_to_lines: bool  # the columns are dates, over which lines are laid
+    makes_lines: bool  # each row is a line that repeats
+    evens_hours: bool
+    can_hire: bool
 
 
 class GridData(NamedTuple):

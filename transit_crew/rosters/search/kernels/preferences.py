@@ -7,9 +7,9 @@ from transit_crew.model.compiled import compiled_inner, compiled_leaf
 from transit_crew.model.rosters import EARLY_BEFORE, LATE_FROM
 from transit_crew.rosters.search.kernels.arrays import DUMMY, OFF, GridData, GridRules, GridState, GridTotals
 from transit_crew.rosters.search.kernels.penalties import load_sequence
+from transit_crew.rosters.search.kernels.rotas import rota_cost
 
 CHANGE_AFTER_DAY_OFF = 0.25
-DAYS_OFF_APART = 6.0  # for each week
 UNMET_WISH = 8.0
 UNEVEN_COUNT = 0.6  # times the square of the surplus of splits, nights or weekend days
 FAIR_HOURS = 0.04  # hours may be this far from the fair share before they cost much
@@ -30,11 +30,8 @@ def measure_preferences(
     last_on, last_day = 0, -1
     for first in range(rules.first_day // 7 * 7, len(sequence), 7):
         week_pay = week_paid = earned = 0.0
-        has_pair = False
         for day in range(max(first, rules.first_day), first + 7):
             if sequence[day] == OFF:
-                # The day after the last is taken to be like the same weekday before it.
-                has_pair |= sequence[day + 1 if day + 1 < rules.end_day else max(day - 6, 0)] == OFF
                 continue
             duty = data.duties[sequence[day]]
             week_pay, week_paid = week_pay + duty["pay"], week_paid + duty["paid"]
@@ -47,7 +44,6 @@ def measure_preferences(
             last_on, last_day = duty["on"], day
         pay, paid = pay + week_pay, paid + week_paid
         if first >= rules.first_day and data.days[first]["in_whole_week"]:
-            soft_cost += 0.0 if has_pair else DAYS_OFF_APART
             present = 7
             if driver["profile"]:
                 for day in range(first, first + 7):
@@ -64,6 +60,7 @@ def measure_preferences(
         + (nights - share * totals.nights) ** 2
         + (weekend_days - share * totals.weekend_days) ** 2
     )
+    soft_cost += rota_cost(data, rules, state, row)
     if driver["profile"]:
         soft_cost += UNMET_WISH * _unmet_wishes(data, rules, state, row)
     if rules.keeps_to_lines:

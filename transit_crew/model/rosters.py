@@ -9,6 +9,7 @@ from itertools import groupby
 from transit_crew.model.clock import DAY, HOUR
 from transit_crew.model.clock_spans import Spans, find_spans
 from transit_crew.model.duties import Duty
+from transit_crew.model.extraboard import BoardLine
 
 WISHES = ("early", "late", "no splits", "no nights")
 EARLY_BEFORE, LATE_FROM = 9 * HOUR, 11 * HOUR  # sign-ons that meet a wish for early or late work
@@ -234,6 +235,7 @@ class Roster:
     stopped: str = ""  # "done", "time limit" or "interrupted"
     violations: tuple[RosterViolation, ...] = ()
     overcovered: tuple[tuple[date, str], ...] = ()  # the date and duty_id of what two drivers work
+    extraboard: tuple[BoardLine, ...] = ()
 
     def __repr__(self) -> str:
         counts = f"{len(self.drivers)} drivers, {len(self.open_duties)} open duties"

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from itertools import pairwise
 
-from transit_crew.model.clock import MINUTE
+from transit_crew.model.clock import HOUR, MINUTE
 from transit_crew.model.duties import Duty
 from transit_crew.model.rosters import EARLY_BEFORE, LATE_FROM, Driver, DriverTotals, Roster, is_night
+from transit_crew.model.runs import is_part_time, is_same_run
 from transit_crew.rules.schema.roster import RosterRules
 
 FAIR_BAND = 0.05
@@ -98,8 +99,10 @@ def measure_aims(roster: Roster, rules: RosterRules) -> dict[str, float]:
     for name in ("splits", "nights", "weekend_days"):
         counts = [[getattr(total, name) for total in depot] for depot in by_depot.values()]
         figures[f"range_of_{name}"] = max((max(depot) - min(depot) for depot in counts), default=0)
+    figures["share_of_days_on_the_same_run"] = _share(_keep_their_run(roster), 1.0)
     if roster.lines:
         figures["duties_off_line"] = _count_departures(roster)
+        figures |= _judge_lines(roster)
     return figures
 
 
@@ -132,6 +135,19 @@ def _have_days_off_together(roster: Roster) -> list[bool]:
     ]
 
 
+def _keep_their_run(roster: Roster) -> list[bool]:
+    """Of the days that follow a working day whose run works again."""
+    days = {name: {duty.duty_id: duty for duty in duties} for name, duties in roster.problem.duties.items()}
+    return [
+        b.duty.duty_id == again.duty_id
+        for work in roster.by_driver.values()
+        for a, b in pairwise(work.values())
+        if (b.date - a.date).days == 1
+        and (again := days.get(b.day_type, {}).get(a.duty.duty_id))
+        and is_same_run(a.duty, again)
+    ]
+
+
 def _count_departures(roster: Roster) -> int:
     """The duties that are not those of their driver's line, as on a holiday."""
     lines = {line.line_id: line.days for line in roster.lines}
@@ -139,5 +155,23 @@ def _count_departures(roster: Roster) -> int:
     for item in roster.assignments:
         days = lines.get(item.line)
         usual = days[(item.date.weekday() - roster.first_weekday) % 7] if days else None
-        departures += usual is None or (usual[0], usual[1].duty_id) != (item.day_type, item.duty.duty_id)
+        departures += usual is None or not is_same_run(usual[1], item.duty)
     return departures
+
+
+def _judge_lines(roster: Roster) -> dict[str, float]:
+    """Each figure is a share of the lines that have work."""
+    weeks = [
+        [((roster.first_weekday + place) % 7, day[1]) for place, day in enumerate(line.days) if day]
+        for line in roster.lines
+        if any(line.days)
+    ]
+    weekdays = [[duty for weekday, duty in week if weekday < 5] for week in weeks]
+    starts = [[duty.sign_on for duty in days] for days in weekdays if days]
+    cases = {
+        "with_one_run": [all(is_same_run(days[0], duty) for duty in days) for days in weekdays if days],
+        "with_starts_over_2_hours_apart": [max(times) - min(times) > 2 * HOUR for times in starts],
+        "with_straights_and_splits": [len({duty.splits > 0 for _, duty in week}) > 1 for week in weeks],
+        "with_full_and_part_time": [len({is_part_time(duty) for _, duty in week}) > 1 for week in weeks],
+    }
+    return {f"share_of_lines_{name}": _share(found, 0.0) for name, found in cases.items()}

@@ -1,15 +1,17 @@
 """Weekly lines and rotations: made on the horizon's usual week, then laid over its dates."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from transit_crew.model.rosters import RosterProblem
+from transit_crew.model.rosters import Line, RosterProblem
 from transit_crew.rosters.search.depot_work import DepotWork
 from transit_crew.rosters.search.encoding import calendar_of_week
 from transit_crew.rosters.search.grid import RosterGrid
 from transit_crew.rosters.search.kernels.arrays import OFF, OPEN, WORKING, Longs
+from transit_crew.rosters.search.runs import duties_of_runs
 from transit_crew.rosters.settings import RosterSettings
 from transit_crew.rules.schema.roster import RosterRules
 
@@ -45,37 +47,51 @@ def add_payroll_lines(lines: RosterGrid, dated: RosterGrid) -> None:
     lines.set_status(lines.unnamed_rows(unlined) if lines.rotates else lines.payroll(), WORKING)
 
 
-def order_lines(lines: RosterGrid) -> Longs:
-    """A rotation's rows in its own order; other lines from the earliest to the latest."""
-    return lines.cycle() if lines.rotates else lines.by_sign_on(lines.cycle())
+def lay_lines(
+    weekly: RosterGrid, lines: Mapping[int, Line], dated: RosterGrid, holders: Mapping[str, str]
+) -> dict[int, list[str]]:
+    """Give the rows of `dated` their lines' runs, legal or not. Returns each row's line for each week.
 
-
-def lay_lines(lines: RosterGrid, line_ids: list[str], dated: RosterGrid) -> dict[int, list[str]]:
-    """Give the rows of `dated` their lines' duties, legal or not. Returns each row's line for each week."""
-    order = order_lines(lines)
-    starts = _first_lines(lines, order, line_ids, dated)
+    `lines` is by row of `weekly`, in order. `holders` has the driver of a line in the first week, if known.
+    """
+    order, line_ids = np.array(list(lines), np.int64), [line.line_id for line in lines.values()]
+    starts = _first_lines(weekly, order, line_ids, dated, holders)
     rows, places = np.array(list(starts), np.int64), np.array(list(starts.values()), np.int64)
     dated.set_status(rows, WORKING)
-    first_week, step = dated.columns[0] // 7, int(lines.rotates)
+    first_week, step = dated.columns[0] // 7, int(weekly.rotates)
+    table, cells, runs = duties_of_runs(dated), dated.state.cells, dated.data.duties["run"]
     for column in dated.columns:
-        usual = lines.state.assigned[
+        usual = weekly.state.assigned[
             order[(places + step * (column // 7 - first_week)) % len(order)], column % 7
         ]
-        dated.state.cells["line_duty"][rows, column] = usual
-        if dated.calendar.day_types[column] != lines.calendar.day_types[column % 7]:
-            continue
-        for row, duty in zip(rows.tolist(), usual.tolist(), strict=True):
+        today = np.where(usual == OFF, OFF, table[column, runs[usual]])
+        cells["line_duty"][rows, column] = np.where(today == OFF, usual, today)
+        if dated.work.can_hire and 2 * (today != OFF).sum() >= dated.data.days["count"][column]:
+            _post_rest_day(dated, rows[usual == OFF], column)
+        for row, duty in zip(rows.tolist(), today.tolist(), strict=True):
             place = duty - dated.data.days["first"][column]
-            is_absent = dated.state.cells["is_absent"][row, column]
-            if duty != OFF and dated.state.owners[column, place] == OPEN and not is_absent:
+            if (
+                duty != OFF
+                and dated.state.owners[column, place] == OPEN
+                and not cells["is_absent"][row, column]
+            ):
                 dated.assign(row, column, duty)
     weeks = range(-first_week, len(dated.calendar.day_types) // 7 - first_week)
     return {row: [line_ids[(at + step * week) % len(order)] for week in weeks] for row, at in starts.items()}
 
 
-def _first_lines(lines: RosterGrid, order: Longs, line_ids: list[str], dated: RosterGrid) -> dict[int, int]:
+def _post_rest_day(dated: RosterGrid, rows: Longs, column: int) -> None:
+    """On a day much like the usual one, a spare driver is taken on before anyone loses a rest day."""
+    dated.state.cells["is_absent"][rows, column] = 1
+    dated.state.rows["profile"][rows] = 1  # the kernels look at absences only where there is a profile
+    dated.data = dated.data._replace(is_qualified=np.ones((2, 1), np.bool_))
+
+
+def _first_lines(
+    weekly: RosterGrid, order: Longs, line_ids: list[str], dated: RosterGrid, holders: Mapping[str, str]
+) -> dict[int, int]:
     """For rows of `dated`, the place in `order` at which they start. History carries a driver's line on."""
-    if not lines.work.can_hire:
+    if not weekly.work.can_hire:
         return {row: place for place, row in enumerate(order.tolist())}
     places = {line_id: place for place, line_id in enumerate(line_ids)}
     week = dated.calendar.dates[dated.columns[0] // 7 * 7]
@@ -83,8 +99,12 @@ def _first_lines(lines: RosterGrid, order: Longs, line_ids: list[str], dated: Ro
     for row, driver in enumerate(dated.work.drivers):
         for last in dated.work.history.get(driver.driver_id, [])[-1:]:
             if last.line in places:
-                weeks_since = -((last.date - week).days // 7) if lines.rotates else 0
+                weeks_since = -((last.date - week).days // 7) if weekly.rotates else 0
                 rows_at.setdefault((places[last.line] + weeks_since) % len(order), row)
+    rows = {driver.driver_id: row for row, driver in enumerate(dated.work.drivers)}
+    for line_id, driver_id in holders.items():
+        if line_id in places and driver_id in rows and rows[driver_id] not in rows_at.values():
+            rows_at.setdefault(places[line_id], rows[driver_id])
     placed = set(rows_at.values())
     others = [row for row in dated.candidates(len(order)).tolist() if row not in placed]
     rows_at |= zip([place for place in range(len(order)) if place not in rows_at], others, strict=False)

@@ -2,7 +2,7 @@
 
 import math
 
-from transit_crew.model.compiled import compiled_inner, compiled_leaf
+from transit_crew.model.compiled import as_int, compiled_inner, compiled_leaf
 from transit_crew.rosters.search.kernels.arrays import (
     OFF,
     TINY,
@@ -136,24 +136,21 @@ def _choose_partner(
 
 
 @compiled_inner
-def _list_affected(rules: GridRules, state: GridState, a: int, b: int, affected: Longs) -> int:
-    """The rows whose sequences take in row `a` or `b`; returns their number."""
-    count = 0
-    for which in range(2):
-        row = b if which else a
-        for _ in range(rules.span):
-            is_new = True
-            for earlier in range(count):
-                is_new &= affected[earlier] != row
-            if is_new:
-                affected[count] = row
-                count += 1
-            row = state.rows[row]["before"]
+def add_affected(rules: GridRules, state: GridState, row: int, affected: Longs, count: int) -> int:
+    """Add the rows whose sequences take in `row` to the `count` that are listed. Returns the new count."""
+    for _ in range(rules.span):
+        is_new = True
+        for earlier in range(count):
+            is_new &= affected[earlier] != row
+        if is_new:
+            affected[count] = row
+            count += 1
+        row = state.rows[row]["before"]
     return count
 
 
 @compiled_inner
-def _try_swap(
+def try_swap(
     data: GridData,
     rules: GridRules,
     totals: GridTotals,
@@ -252,8 +249,8 @@ def anneal(
         start, end, extra = _choose_days(rules, state, a, b, day, draw["size"], draw["shift"])
         _exchange(state, a, b, start, end, extra)
         allowed = -temperature * math.log(1.0 - draw["accept"])
-        count = _list_affected(rules, state, a, b, affected)
-        is_kept, more_penalty, more_pay = _try_swap(
+        count = add_affected(rules, state, b, affected, add_affected(rules, state, a, affected, as_int(0)))
+        is_kept, more_penalty, more_pay = try_swap(
             data, rules, totals, weights, state, affected, trial, count, allowed, weights.most_pay - pay
         )
         if not is_kept:

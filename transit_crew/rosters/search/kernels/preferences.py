@@ -6,14 +6,17 @@ The soft cost is counted in hours of change in sign-on from one day to the next.
 from transit_crew.model.compiled import compiled_inner, compiled_leaf
 from transit_crew.model.rosters import EARLY_BEFORE, LATE_FROM
 from transit_crew.rosters.search.kernels.arrays import DUMMY, OFF, GridData, GridRules, GridState, GridTotals
+from transit_crew.rosters.search.kernels.line_costs import change_cost, line_cost
 from transit_crew.rosters.search.kernels.penalties import load_sequence
 from transit_crew.rosters.search.kernels.rotas import rota_cost
 
 CHANGE_AFTER_DAY_OFF = 0.25
+CHANGE_OF_RUN = 2.0  # from one day to the next, where both days have the same runs
 UNMET_WISH = 8.0
 UNEVEN_COUNT = 0.6  # times the square of the surplus of splits, nights or weekend days
 FAIR_HOURS = 0.04  # hours may be this far from the fair share before they cost much
 UNEVEN_HOURS, UNFAIR_HOURS = 1.0, 30.0  # for each week
+TIE_BREAK = 1.0  # the most that uneven shares cost where they change nobody's pay
 BESIDE_LINES = 0.4  # on the dates of a roster of lines, all other soft cost is less than one departure
 
 
@@ -27,7 +30,7 @@ def measure_preferences(
     load_sequence(rules, state, row)
     sequence, driver = state.sequence, state.rows[row]
     extra = soft_cost = pay = paid = splits = nights = weekend_days = 0.0
-    last_on, last_day = 0, -1
+    last_on, last_run, last_day = 0, 0, -1
     for first in range(rules.first_day // 7 * 7, len(sequence), 7):
         week_pay = week_paid = earned = 0.0
         for day in range(max(first, rules.first_day), first + 7):
@@ -41,7 +44,9 @@ def measure_preferences(
             if last_day >= 0:
                 weight = 1 / 3600 if day == last_day + 1 else CHANGE_AFTER_DAY_OFF / 3600
                 soft_cost += abs(duty["on"] - last_on) * weight
-            last_on, last_day = duty["on"], day
+                if day == last_day + 1 and data.days[day]["family"] == data.days[last_day]["family"]:
+                    soft_cost += CHANGE_OF_RUN * (duty["run"] != last_run)
+            last_on, last_run, last_day = duty["on"], duty["run"], day
         pay, paid = pay + week_pay, paid + week_paid
         if first >= rules.first_day and data.days[first]["in_whole_week"]:
             present = 7
@@ -54,15 +59,22 @@ def measure_preferences(
             extra += max(driver["guarantee"] * present / 7 - week_pay, 0.0) + max(premium - earned, 0.0)
 
     share, weeks = driver["share"], (rules.end_day - rules.first_day) / 7
-    soft_cost += weeks * (_uneven(pay, share * totals.pay) + 0.3 * _uneven(paid, share * totals.paid))
-    soft_cost += UNEVEN_COUNT * (
-        (splits - share * totals.splits) ** 2
-        + (nights - share * totals.nights) ** 2
-        + (weekend_days - share * totals.weekend_days) ** 2
-    )
-    soft_cost += rota_cost(data, rules, state, row)
+    uneven = weeks * (_uneven(pay, share * totals.pay) + 0.3 * _uneven(paid, share * totals.paid))
+    others = rota_cost(data, rules, state, row)
     if driver["profile"]:
-        soft_cost += UNMET_WISH * _unmet_wishes(data, rules, state, row)
+        others += UNMET_WISH * _unmet_wishes(data, rules, state, row)
+    if rules.makes_lines:
+        soft_cost = line_cost(data, state, row) + (others + uneven * rules.evens_hours) / rules.span
+        extra = extra if pay or not rules.can_hire else 0.0  # an empty line is not posted
+    else:
+        uneven += UNEVEN_COUNT * (
+            (splits - share * totals.splits) ** 2
+            + (nights - share * totals.nights) ** 2
+            + (weekend_days - share * totals.weekend_days) ** 2
+        )
+        soft_cost += others + (uneven if rules.evens_hours else TIE_BREAK * uneven / (uneven + 50))
+    if driver["is_old"]:
+        soft_cost += change_cost(state, row) * (1 if rules.makes_lines else 4 * rules.span)
     if rules.keeps_to_lines:
         soft_cost = BESIDE_LINES * soft_cost / (soft_cost + 200) + _departures(data, rules, state, row)
     return extra, soft_cost

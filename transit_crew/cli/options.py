@@ -122,7 +122,8 @@ roster = _together(
     click.option(
         "--form",
         type=click.Choice(["dated", "lines", "rotating"]),
-        help="Weeks that may differ, weekly lines to bid for, or a rotation.  [default: dated]",
+        help="Weeks that may differ, weekly lines to bid for, or a rotation.  "
+        "[default: that of the old lines, or dated]",
     ),
     click.option(
         "--week",
@@ -133,13 +134,17 @@ roster = _together(
         "--fairness",
         type=click.FloatRange(0, 100),
         metavar="PERCENT",
-        help="The share of pay that steady starts and fair shares may cost.  [default: 0.5]",
+        help="The share of pay that steady starts and fair shares may cost. With lines, it turns equal "
+        "hours on.  [default: 0.5]",
+    ),
+    click.option(
+        "--afresh", is_flag=True, default=None, help="Make new lines, and not the fewest changes to the old."
     ),
 )
 
 
 def with_roster_table(flags: dict[str, Any]) -> dict[str, Any]:
-    """Three of those flags are keys of a project's `[roster]` table."""
-    keys = ("form", "week", "fairness")
+    """Some of those flags are keys of a project's `[roster]` table."""
+    keys = ("form", "week", "fairness", "afresh")
     table = {key: flags[key] for key in keys if flags[key] is not None}
     return {key: value for key, value in flags.items() if key not in keys} | {"roster": table}

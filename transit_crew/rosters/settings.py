@@ -15,7 +15,7 @@ class RosterSettings(Section):
     week: Literal["5x8", "4x10", "mixed"] | None = None
     """Five-day weeks, four-day weeks, or four days where a duty is long. By default, the book's limit."""
     fairness: Annotated[float, Field(ge=0, le=100)] = 0.5
-    """The percentage of pay that steady starts and fair shares may cost. Lines get equal hours only if set."""
+    """The percentage of pay that steady starts and fair shares may cost. For lines, none unless set."""
     afresh: bool = False
     """Make new lines, and not the fewest changes to those of the old plan."""
     effort: Annotated[float, Field(gt=0, le=1000)] = 1

@@ -7,6 +7,7 @@ from typing import Any
 
 from transit_crew.adapters.plan_folder.json_files import plain
 from transit_crew.model.deadline import Deadline, Progress, Watcher
+from transit_crew.model.existing import NamedPlan
 from transit_crew.model.families import commonest_of
 from transit_crew.model.logged import logged_warnings
 from transit_crew.model.trips import DayType
@@ -21,6 +22,7 @@ from transit_crew.pipeline.results.plan import PlanResult
 from transit_crew.pipeline.stages.assembly import assemble_plan, once, with_cuts
 from transit_crew.pipeline.stages.duties import cut_each, prepare_search, usual_time
 from transit_crew.pipeline.stages.numbering import number_runs, read_numbering
+from transit_crew.pipeline.stages.old_roster import with_old_form
 from transit_crew.pipeline.stages.recut import read_recuts
 from transit_crew.pipeline.stages.rosters import prepare_roster, roster_plan
 from transit_crew.pipeline.stages.standing_blocks import block_standing
@@ -56,6 +58,9 @@ def make_plan(
 
     watcher(Progress("blocks"))
     project = with_existing_opened(project, book)
+    old = project.existing.plan if isinstance(project.existing, NamedPlan) else None
+    project = with_old_form(project, old)
+    record["settings"] |= {"roster": project.roster} if project.roster else {}
     vehicles = block_standing(project, timetable, day_types, book, deadline.share(_VEHICLE_SHARE), watcher)
     _confirm_trips(day_types, vehicles)
     prepare_roster(project, vehicles.depots)
@@ -73,7 +78,7 @@ def make_plan(
     plan = with_cuts(assemble_plan(project, book, timetable, vehicles, source), project, cuts, recuts)
 
     watcher(Progress("roster"))
-    roster = roster_plan(plan, book, project, solving, watcher)
+    roster = roster_plan(plan, book, project, solving, watcher, old=old.roster if old else None)
     plan = replace(
         plan,
         roster=roster,

@@ -29,6 +29,7 @@ from transit_crew.pipeline.results.failures import raise_failures, with_exports
 from transit_crew.pipeline.results.frames import make_frame
 from transit_crew.pipeline.results.opening import open_named
 from transit_crew.pipeline.stages.duties import status
+from transit_crew.pipeline.stages.old_roster import with_old_form
 from transit_crew.pipeline.stages.roster_dates import (
     choose_roster_days,
     fill_out_weeks,
@@ -138,6 +139,7 @@ def roster_again(
     exports = {} if "report" in project.skip else {"report": _write_report}
     exports |= dict.fromkeys(project.export, _write_calendars)
     plan, book, warnings = _open_plan(source, project, book)
+    project = with_old_form(project, plan)
     if not plan.calendar:
         plan, assumed = with_assumed_dates(plan, project)
         warnings.append(assumed)
@@ -145,7 +147,7 @@ def roster_again(
     warnings += more
     num_duties = sum(len(plan.day(name).cut.duties) for name in days.values() if name)
     solving = deadline.share(keep=_WRITING_SECONDS + _WRITING_SECONDS_A_DUTY * num_duties)
-    roster = roster_plan(plan, book, project, solving, watcher, days)
+    roster = roster_plan(plan, book, project, solving, watcher, days, plan.roster)
 
     leftovers = sum(len(plan.day(name).cut.leftovers) for name in set(days.values()) if name)
     if leftovers:

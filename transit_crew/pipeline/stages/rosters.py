@@ -16,6 +16,7 @@ from transit_crew.model.plans import Plan
 from transit_crew.model.rosters import Driver, Roster, RosterProblem, Worked
 from transit_crew.pipeline.project.inputs import mind_workbooks
 from transit_crew.pipeline.project.settings import Project, read_table_of
+from transit_crew.pipeline.stages.old_roster import with_old_drivers, with_old_lines
 from transit_crew.rosters.settings import RosterSettings
 from transit_crew.rosters.totals import whole_weeks
 from transit_crew.rules.schema.book import RuleBook
@@ -72,8 +73,12 @@ def roster_plan(
     deadline: Deadline,
     watcher: Watcher,
     days: dict[date, str | None] | None = None,
+    old: Roster | None = None,
 ) -> Roster:
-    """`days` gives each date's day type; by default they are those for which the plan was made."""
+    """`days` gives each date's day type; by default they are those for which the plan was made.
+
+    The lines of `old` are changed as little as possible.
+    """
     from transit_crew.rosters.solve import make_roster
 
     watcher(Progress("roster"))
@@ -81,11 +86,12 @@ def roster_plan(
         planned = {on: day.name for on, day in plan.calendar.items()}
         days = {on: planned.get(on) for on in _planned_dates(plan, project)}
     problem, warnings = state_problem(plan, project, days)
-    warnings += _empty_weeks(days)
+    settings = roster_settings(project)
+    problem, of_drivers = with_old_drivers(problem, old, settings)
+    problem, of_lines = with_old_lines(problem, old, settings, book.roster.first_weekday)
+    warnings += [*of_drivers, *of_lines, *_empty_weeks(days)]
     jobs = project.jobs or os.cpu_count() or 1
-    roster = make_roster(
-        problem, book.roster, roster_settings(project), deadline, seed=project.seed, jobs=jobs
-    )
+    roster = make_roster(problem, book.roster, settings, deadline, seed=project.seed, jobs=jobs)
     return replace(roster, warnings=(*warnings, *_unpriced_days(roster, book), *roster.warnings))
 
 

@@ -66,7 +66,7 @@ def seat_old_lines(grid: RosterGrid, old: Sequence[OldLine], holders: Mapping[st
 
 
 def _match_drivers(grid: RosterGrid, holders: Sequence[str | None], weeks: Longs) -> dict[int, int]:
-    """By place in `holders`, a row. A leaver's line goes to the driver without one who can work most of it."""
+    """By place in `holders`, a row. A leaver's line goes to the free driver who can work most of it."""
     own = {driver.driver_id: row for row, driver in enumerate(grid.work.drivers)}
     rows = {place: own[holder] for place, holder in enumerate(holders) if holder in own}
     vacant = [place for place in range(len(holders)) if place not in rows]

@@ -58,7 +58,7 @@ def _mixing(of_one_kind: float, days: int) -> float:
 
 @compiled_inner
 def change_cost(state: GridState, row: int) -> float:
-    """`line_duty` has the old line. One that has lost a run changes anyway, so it is the first to take work."""
+    """`line_duty` has the old line. One that has lost a run changes anyway, so it takes work first."""
     cost = 0.0
     for day in range(7):
         duty, old = state.assigned[row, day], state.cells[row, day]["line_duty"]

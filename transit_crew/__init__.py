@@ -12,6 +12,7 @@ from transit_crew.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from transit_crew import edits
+    from transit_crew.api.bidding import bid
     from transit_crew.api.editing import edit, export, solve_again, undo
     from transit_crew.api.functions import (
         batch,
@@ -60,6 +61,7 @@ __all__ = [
     "Selection",
     "SimulationResult",
     "batch",
+    "bid",
     "blocks",
     "check",
     "compare",
@@ -79,6 +81,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "api.bidding": ("bid",),
     "api.editing": ("edit", "export", "solve_again", "undo"),
     "api.simulation": ("simulate",),
     "duties.search": ("Search", "Selection"),

@@ -9,7 +9,7 @@ from datetime import date
 from transit_crew.adapters.tables.cells import CellError
 from transit_crew.adapters.tables.days import to_days
 from transit_crew.adapters.tables.known_ids import KnownIds
-from transit_crew.adapters.tables.table import Row, TableSource, read_table
+from transit_crew.adapters.tables.table import Row, Table, TableSource, read_table
 from transit_crew.model.clock import DAY
 from transit_crew.model.errors import Fault
 from transit_crew.model.rosters import WISHES, Driver, Worked
@@ -24,7 +24,18 @@ _TOTALS = (
     *("duties", "paid_minutes", "work_minutes", "guarantee_minutes", "overtime_minutes"),
     *("splits", "nights", "weekend_days", "unmet_wishes"),
 )
+CHOICE_COLUMNS = ("choices", "run_choices", "days_off_choices")
 _WISH_REMEDY = f"Put ; between any of: {', '.join(WISHES)}, off sat sun, off 2026-05-04"
+
+
+def read_drivers_table(path: TableSource, *, is_bid: bool = False) -> Table:
+    """One table serves a bid and a roster, which has no use for seniority or choices."""
+    optional = ["name", "depot", "weekly_hours", "routes", "vehicles", "absent", "wishes"]
+    if is_bid:
+        required, optional = ["driver_id", "seniority"], [*optional, *CHOICE_COLUMNS]
+        return read_table(path, required, optional, ours=_TOTALS, sheet="drivers")
+    ours = (*_TOTALS, "seniority", *CHOICE_COLUMNS)
+    return read_table(path, ["driver_id"], optional, ours=ours, sheet="drivers")
 
 
 def read_drivers(
@@ -36,8 +47,7 @@ def read_drivers(
     vehicles: Collection[str] | None = None,
 ) -> tuple[Driver, ...]:
     """Absences and wishes are kept for `dates`. `routes` names each route_id; a name may stand for it."""
-    optional = ["name", "depot", "weekly_hours", "routes", "vehicles", "absent", "wishes"]
-    table = read_table(path, ["driver_id"], optional, ours=_TOTALS, sheet="drivers")
+    table = read_drivers_table(path)
     known_depots = None
     if depots is not None:
         known_depots = KnownIds(depots, "depot", f"The plan's depots are {', '.join(sorted(depots))}")

@@ -21,6 +21,7 @@ COMMANDS = {
     "cut": "Cut one day's tasks into duties.",
     "check": "Check and price anyone's duties.",
     "roster": "Roster a plan again, without cutting it again.",
+    "bid": "Award a plan's lines to drivers by seniority.",
     "compare": "Set two cuts of the same day side by side.",
     "simulate": "Pass random delays on through a plan's buses and drivers.",
     "scenarios": "Find clearly different cuts to choose from.",

@@ -37,6 +37,7 @@ USED = {
     "check": {"rules"},
     "compare": {"rules"},
     "roster": {"rules", "export", "skip", *_ROSTER, *_STOPPING},
+    "bid": {"drivers", "history", "export"},
     "roster --check": {"rules", *_ROSTER},
 }
 

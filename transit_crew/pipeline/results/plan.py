@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from transit_crew.adapters.plan_folder.bid_files import bid_tables
 from transit_crew.adapters.plan_folder.cases import block_rows, task_rows
 from transit_crew.adapters.plan_folder.cut_files import Rows
 from transit_crew.adapters.plan_folder.json_files import write_json
@@ -91,6 +92,25 @@ class PlanResult(DutyFrames):
         if self.plan.roster is None:
             raise InputError(Fault("the plan has no roster", remedy="Make one with `roster`"))
         return make_frame(roster_rows(self.plan.roster))
+
+    @property
+    def awards(self) -> "pd.DataFrame":
+        """Only after `bid`."""
+        return self._bid_frame("awards")
+
+    @property
+    def refused_choices(self) -> "pd.DataFrame":
+        """Only after `bid`."""
+        return self._bid_frame("refused_choices")
+
+    def _bid_frame(self, name: str) -> "pd.DataFrame":
+        import pandas as pd
+
+        if not (tables := bid_tables(self.plan)):
+            raise InputError(Fault("the plan has had no bid", remedy="Run one with `bid`"))
+        header, rows = tables[name]
+        ranks = ("choice", "seniority", "days_off_choice")
+        return pd.DataFrame(rows, columns=header).astype({c: "Int64" if c in ranks else str for c in header})
 
     def feed(self, *, dist_units: str | None = None) -> Any:
         """A new `gtfs_kit.Feed` with these blocks and any moved times, in the input's units or else km."""

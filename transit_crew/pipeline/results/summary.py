@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
+from transit_crew.adapters.plan_folder.bid_files import BID_TABLES
 from transit_crew.adapters.plan_folder.json_files import plain
 from transit_crew.adapters.plan_folder.roster_files import summarise_roster
 from transit_crew.model.families import families, run_differences
@@ -99,7 +100,7 @@ def summarise_plan(plan: Plan, more_warnings: Iterable[str] = ()) -> dict[str, A
             "day_types": [_summarise_day(day) for day in plan.days],
             "families": _summarise_families(plan),
             "roster": summarise_roster(plan.roster) if plan.roster else None,
-            **plan.inputs.record,
+            **{key: value for key, value in plan.inputs.record.items() if key != BID_TABLES},
             "unusable_trips": by_cause,
         }
     )

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from transit_crew.adapters.plan_folder.bid_files import write_bid
 from transit_crew.adapters.plan_folder.cases import write_case
 from transit_crew.adapters.plan_folder.cut_files import write_cut
 from transit_crew.adapters.plan_folder.decision_files import lock_rows, violation_rows
@@ -40,6 +41,7 @@ def write_tables(plan: Plan, folder: Path) -> list[str]:
     write_csv(folder / "run_differences.csv", columns, differences)
     if plan.roster:
         write_roster(plan.roster, folder, is_draft=plan.is_draft)
+    write_bid(plan, folder)
     return _write_remains(plan, plan.inputs.remains, folder) if plan.inputs.remains else []
 
 

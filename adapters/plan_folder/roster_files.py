@@ -1,4 +1,4 @@
-"""A roster as files: roster.csv, roster.json, the grid, each driver's totals, the lines and the pick."""
+"""A roster as files: roster.csv, roster.json, the grid, totals, lines, the pick and the extraboard."""
 
 import json
 from dataclasses import asdict
@@ -77,10 +77,10 @@ def total_rows(roster: Roster) -> Rows:
 
 def open_rows(roster: Roster) -> Rows:
     rows = [
-        [item.date, *_duty_cells(item.day_type, item.duty), item.duty.depot, item.reason]
+        [item.date, *_duty_cells(item.day_type, item.duty), item.duty.depot, item.reason, item.offered_to]
         for item in roster.open_duties
     ]
-    return Rows(["date", *_DUTY_COLUMNS, "depot", "reason"], rows)
+    return Rows(["date", *_DUTY_COLUMNS, "depot", "reason", "offered_to"], rows)
 
 
 def _weekdays(roster: Roster) -> list[str]:
@@ -125,6 +125,40 @@ def pick_days_off_rows(roster: Roster) -> Rows:
     return Rows(["depot", "days_a_week", "drivers", *_weekdays(roster)], rows)
 
 
+def board_rows(roster: Roster) -> Rows:
+    names = {driver.driver_id: driver.name for driver in roster.drivers}
+    rows: list[list[object]] = [
+        [
+            *(line.line_id, line.depot, line.kind),
+            *("off" if report is None else format_time(report) for report in line.reports),
+            *(
+                sum(report is not None for report in line.reports),
+                line.driver_id,
+                names.get(line.driver_id, ""),
+            ),
+        ]
+        for line in roster.extraboard
+    ]
+    return Rows(["line", "depot", "kind", *_weekdays(roster), "days", "driver_id", "name"], rows)
+
+
+def hold_down_rows(roster: Roster) -> Rows:
+    pairs = sorted(((held, x) for x in roster.extraboard for held in x.hold_downs), key=lambda p: p[0].week)
+    rows: list[list[object]] = [
+        [
+            held.week,
+            x.line_id,
+            x.driver_id,
+            held.driver_id,
+            held.line_id,
+            "; ".join(map(str, held.stood_down)),
+        ]
+        for held, x in pairs
+    ]
+    return Rows(["week", "board_line", "driver_id", "relieves", "line", "stood_down"], rows)
+
+
+_BOARD_TABLES = {"extraboard": board_rows, "hold_downs": hold_down_rows}
 _LINE_TABLES = {"roster_lines": line_rows, "pick_runs": pick_run_rows, "pick_days_off": pick_days_off_rows}
 TABLES = {
     "roster": roster_rows,
@@ -143,6 +177,9 @@ def write_roster(roster: Roster, folder: Path, *, is_draft: bool = False) -> Non
         return
     for name, make_rows in (TABLES | (_LINE_TABLES if roster.lines else {})).items():
         write_csv(folder / f"{name}.csv", *make_rows(roster))
+    for name, make_rows in _BOARD_TABLES.items():
+        if (table := make_rows(roster)).rows:
+            write_csv(folder / f"{name}.csv", *table)
     text = json.dumps(_nest(roster), ensure_ascii=False, separators=(",", ":"))
     (folder / "roster.json").write_text(text + "\n", encoding="utf-8", errors="replace")
 
@@ -192,7 +229,12 @@ def _nest(roster: Roster) -> dict[str, Any]:
         "timezone": roster.problem.timezone,
         "drivers": drivers,
         "open_duties": [
-            {"date": str(item.date), "reason": item.reason, **described[item.day_type, item.duty.duty_id]}
+            {
+                "date": str(item.date),
+                "reason": item.reason,
+                "offered_to": item.offered_to,
+                **described[item.day_type, item.duty.duty_id],
+            }
             for item in roster.open_duties
         ],
     }
@@ -209,6 +251,13 @@ def summarise_roster(roster: Roster) -> dict[str, Any]:
         "spare_drivers": sum(depot.spare_drivers for depot in roster.depots),
         "unused_drivers": [driver.driver_id for driver in roster.unused_drivers],
         "lines": len(roster.lines),
+        "extraboard": {
+            "lines": len(roster.extraboard),
+            "vacation_relief_lines": sum(line.is_vacation_relief for line in roster.extraboard),
+            "held_lines": sum(bool(line.driver_id) for line in roster.extraboard),
+            "hold_downs": sum(len(line.hold_downs) for line in roster.extraboard),
+            "offered_duties": sum(bool(item.offered_to) for item in roster.open_duties),
+        },
         "depots": [asdict(depot) for depot in roster.depots],
         **roster.figures,
         "unchecked": list(roster.unchecked),

@@ -19,6 +19,7 @@ from transit_crew.model.rosters import (
     RosterViolation,
 )
 from transit_crew.rosters.checking.checker import RosterChecker
+from transit_crew.rosters.extraboard.staffing import board_from_weekday, staff_extraboard
 from transit_crew.rosters.settings import RosterSettings
 from transit_crew.rosters.totals import measure_aims, total_drivers
 
@@ -32,7 +33,7 @@ def roster_settings(plan: Plan) -> RosterSettings:
 
 
 def set_roster(plan: Plan, roster: Roster, touched: Collection[str] | None = None) -> Plan:
-    """Works out all that follows from a roster's problem, drivers, assignments and lines.
+    """Works out all that follows from a roster's problem, drivers, assignments, lines and extraboard.
 
     It keeps the roster's reasons for open duties, the figures that only a search knows, and those of its
     waivers around which the driver's work is as in the plan. With `touched`, only those drivers are checked
@@ -64,7 +65,9 @@ def set_roster(plan: Plan, roster: Roster, touched: Collection[str] | None = Non
         unchecked=verdict.unchecked,
         violations=tuple(sorted(found, key=lambda violation: (violation.date, violation.driver_id))),
         overcovered=overcovered,
+        extraboard=board_from_weekday(roster, rules.first_weekday),
     )
+    roster = staff_extraboard(roster, checker, is_same_book=touched is not None)
     return replace(plan, roster=replace(roster, figures={**roster.figures, **measure_aims(roster, rules)}))
 
 

@@ -10,6 +10,8 @@ class HoldDown:
 
     week: date  # its first day
     driver_id: str  # who is away
+    line_id: str = ""  # that driver's line in the week, if there are lines
+    stood_down: tuple[date, ...] = ()  # reports next to the week that are given up, to change lines legally
 
 
 @dataclass(frozen=True)
@@ -22,3 +24,7 @@ class BoardLine:
     is_vacation_relief: bool = False
     driver_id: str = ""  # who holds it, if anyone does
     hold_downs: tuple[HoldDown, ...] = ()
+
+    @property
+    def kind(self) -> str:
+        return "vacation relief" if self.is_vacation_relief else "daily"

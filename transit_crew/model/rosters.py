@@ -145,6 +145,7 @@ class OpenDuty:
     day_type: str
     duty: Duty
     reason: str
+    offered_to: str = ""  # the board line that could work it
 
 
 @dataclass(frozen=True)
@@ -212,7 +213,7 @@ class DepotTotals:
     depot: str
     drivers: int
     lower_bound: int  # proven, for any legal roster that leaves none of the workable duties open
-    spare_drivers: int  # the rule book's allowance, on top of `drivers`
+    spare_drivers: int  # the rule book's allowance: the size of a new extraboard
 
 
 @dataclass(frozen=True)

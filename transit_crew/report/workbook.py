@@ -1,5 +1,6 @@
-"""The plan as a workbook: summary, duties, run guide, run sheet, roster and pay."""
+"""The plan as a workbook: summary, duties, run guide, run sheet, roster, extraboard and pay."""
 
+from calendar import day_name
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from os import PathLike
@@ -52,6 +53,8 @@ def write_workbook(plan: Plan, path: str | PathLike[str]) -> None:
             _driver_pay(book, plan.roster)
         book.add("Notes", [("Kind", "text", 14), ("Note", "text", 150)], _notes(plan))
         _travel(book, plan)
+        if plan.roster and plan.roster.extraboard:
+            _extraboard(book, plan.roster)
 
 
 class _Book:
@@ -233,6 +236,21 @@ def _roster(book: _Book, roster: Roster) -> None:
     book.add("Roster", columns, rows)
 
 
+def _extraboard(book: _Book, roster: Roster) -> None:
+    columns: list[Column] = [("Line", "text", 8), ("Depot", "text", 14), ("Kind", "text", 15)]
+    columns += _columns("text", *(day_name[(roster.first_weekday + day) % 7] for day in range(7)), "Driver")
+    rows = (
+        (
+            *(line.line_id, line.depot, line.kind),
+            *("off" if report is None else format_time(report) for report in line.reports),
+            line.driver_id,
+            "; ".join(f"{held.driver_id} in the week of {held.week}" for held in line.hold_downs),
+        )
+        for line in roster.extraboard
+    )
+    book.add("Extraboard", [*columns, ("Relieves", "text", 60)], rows)
+
+
 def _cell(duty: Duty) -> str:
     times = (format_time(time // MINUTE * MINUTE) for time in (duty.sign_on, duty.sign_off))
     return f"{duty.duty_id}  {'-'.join(times)}"
@@ -284,6 +302,7 @@ def _notes(plan: Plan) -> Iterator[tuple[str, str]]:
             ("Leftover", f"{day.name}, task {task.task_id}: {task.reason}") for task in day.cut.leftovers
         )
     for item in plan.roster.open_duties if plan.roster else ():
-        yield "Open duty", f"{item.date}, duty {item.duty.duty_id}: {item.reason}"
+        offer = f" Offered to {item.offered_to}." if item.offered_to else ""
+        yield "Open duty", f"{item.date}, duty {item.duty.duty_id}: {item.reason}{offer}"
     yield from (("Assumption", text) for text in plan.assumptions)
     yield from (("Warning", text) for text in (*plan.warnings, *plan.inputs.lacks))

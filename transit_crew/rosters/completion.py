@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from transit_crew.model.rosters import Roster, RosterVerdict
 from transit_crew.rosters.checking.checker import RosterChecker
+from transit_crew.rosters.extraboard.staffing import staff_extraboard
 from transit_crew.rosters.reasons import explain_open_duties
 from transit_crew.rosters.totals import measure_aims, total_drivers
 
@@ -11,7 +12,7 @@ from transit_crew.rosters.totals import measure_aims, total_drivers
 def complete_roster(
     roster: Roster, checker: RosterChecker, verdict: RosterVerdict, fairness_hours: float
 ) -> Roster:
-    """With its open duties, the named drivers who have no work, its totals and figures."""
+    """With its open duties, the named drivers who have no work, its extraboard, totals and figures."""
     rules = checker.rules
     listed = {driver.driver_id for driver in roster.drivers}
     idle = [driver for driver in roster.problem.drivers or () if driver.driver_id not in listed]
@@ -22,6 +23,7 @@ def complete_roster(
         totals=total_drivers(roster, rules),
         unchecked=verdict.unchecked,
     )
+    roster = staff_extraboard(roster, checker)
     figures = measure_aims(roster, rules)
     figures["fairness_hours"] = fairness_hours
     return replace(roster, figures=figures)

@@ -12,6 +12,7 @@ from transit_crew.model.logged import threads_of_call
 from transit_crew.model.rosters import Assignment, DepotTotals, Driver, Roster, RosterProblem
 from transit_crew.rosters.checking.checker import RosterChecker
 from transit_crew.rosters.completion import complete_roster
+from transit_crew.rosters.extraboard.staffing import board_from_weekday
 from transit_crew.rosters.mending.chains import ROWS_JUDGED
 from transit_crew.rosters.mending.dates import DatedMend, pool_depots
 from transit_crew.rosters.mending.lines import MendedLines, find_first_lines, mend_lines
@@ -64,7 +65,9 @@ def mend_roster(
         replace(found, waiver=reasons.get((found.driver_id, found.date, found.rule), ""))
         for found in verdict.violations
     ]
-    roster = replace(roster, violations=tuple(violations))
+    roster = replace(
+        roster, violations=tuple(violations), extraboard=board_from_weekday(old, rules.first_weekday)
+    )
     return complete_roster(roster, checker, verdict, old.figures.get("fairness_hours", 0.0))
 
 
@@ -82,7 +85,8 @@ def _is_unchanged(survivors: Survivors, checker: RosterChecker, waiving: Waiving
         and len(survivors.assignments) == len(old.assignments)
         and not survivors.changed
         and not _unwaived(old, waiving)
-        and tuple(explain_open_duties(old, checker)) == old.open_duties
+        and list(explain_open_duties(old, checker))
+        == [replace(item, offered_to="") for item in old.open_duties]
         and (
             old.problem.drivers is not None
             or all(

@@ -18,12 +18,11 @@ def describe_roster(roster: Roster) -> list[str]:
         staff += ", the fewest possible."
     else:
         staff += f"; no legal roster has fewer than {roster.lower_bound:,}."
-    if spares := sum(depot.spare_drivers for depot in roster.depots):
-        staff += f" Add {spares:,} spare."
     if roster.unused_drivers:
         staff += f" Named, but with no duty: {len(roster.unused_drivers):,}."
     lines = [
         staff,
+        *_describe_extraboard(roster),
         f"{figures['paid_hours']:,.1f} paid hours, plus {figures['guarantee_hours']:,.1f} of weekly "
         f"guarantee and {figures['overtime_hours']:,.1f} of weekly overtime premium.",
         f"{figures['share_within_5_percent_of_mean_hours']:.0%} of drivers are within 5% of their depot's "
@@ -39,7 +38,26 @@ def describe_roster(roster: Roster) -> list[str]:
         keys = ", ".join(sentence.split()[0].removeprefix("roster.") for sentence in roster.unchecked)
         lines.append(f"The horizon is too short to check in full: {keys}.")
     if roster.open_duties:
-        lines += ["", f"Duties that nobody works: {len(roster.open_duties):,} (see open_duties.csv)"]
+        offered = sum(bool(item.offered_to) for item in roster.open_duties)
+        offers = f", of which {offered:,} offered to the extraboard" if offered else ""
+        lines += ["", f"Duties that nobody works: {len(roster.open_duties):,}{offers} (see open_duties.csv)"]
         shown = roster.open_duties[:_MOST_OPEN_DUTIES]
         lines += [f"  - {item.date}, duty {item.duty.duty_id}: {item.reason}" for item in shown]
     return lines
+
+
+def _describe_extraboard(roster: Roster) -> list[str]:
+    board, allowance = roster.extraboard, sum(depot.spare_drivers for depot in roster.depots)
+    if not board:
+        return [f"No extraboard: no week of reports is legal for the {allowance:,} spare."] * bool(allowance)
+    text = f"Extraboard: {len(board):,} line{'s' * (len(board) != 1)}"
+    if relief := sum(line.is_vacation_relief for line in board):
+        text += f", {relief:,} for vacation relief"
+    if vacant := sum(not line.driver_id for line in board):
+        text += f"; {vacant:,} still to be given a driver"
+    text += " (see extraboard.csv)."
+    if weeks := sum(len(line.hold_downs) for line in board):
+        text += f" Weeks of leave held down: {weeks:,}."
+    if allowance != len(board):
+        text += f" The rule book's allowance is now {allowance:,}."
+    return [text]

@@ -114,10 +114,14 @@ class DatedMend:
         lines = [line for depot in mended for line in depot.lines]
         rows = {self.rows[holders[i]]: i for line in lines if holders.get(i := line.line_id) in self.rows}
         vacant = [line for line in lines if holders.get(line.line_id) not in self.rows]
-        idle = grid.candidates(len(vacant)).tolist()
+        on_board = {self.rows.get(line.driver_id) for line in self.survivors.old.extraboard} - {None}
+        idle = grid.candidates(len(vacant) + len(on_board)).tolist()
         for line in vacant:
-            spare = [] if line.line_id in old_ids else grid.rows_with(WORKING).tolist()
-            for row in (*spare, *idle):
+            if line.line_id in old_ids:  # who is on the extraboard has passed it over
+                free = [row for row in idle if row not in on_board]
+            else:
+                free = [*grid.rows_with(WORKING).tolist(), *idle]
+            for row in free:
                 if row not in rows and (not line.depot or self.depots.get(row, "") in ("", line.depot)):
                     rows[row] = line.line_id
                     self.depots.setdefault(row, line.depot)

@@ -35,8 +35,8 @@ def find_holders(
     return list(board.values())
 
 
-def _misfit(driver: Driver, roster: Roster, line: BoardLine) -> tuple[int, bool, int, int]:
-    """Days that clash come first. A driver who already covers for others belongs on vacation relief."""
+def _misfit(driver: Driver, roster: Roster, line: BoardLine) -> tuple[int, int, bool, int]:
+    """Days that clash come first. Who has more than a date or two to cover belongs on vacation relief."""
     work, usual = roster.by_driver[driver.driver_id], usual_report(line.reports)
     is_on = {d: line.reports[(d.weekday() - roster.first_weekday) % 7] is not None for d in roster.dates}
     clashes = sum(day in driver.absent if on else day in work for day, on in is_on.items())
@@ -45,4 +45,4 @@ def _misfit(driver: Driver, roster: Roster, line: BoardLine) -> tuple[int, bool,
         ("early" in driver.wishes and usual >= EARLY_BEFORE) + ("late" in driver.wishes and usual < LATE_FROM)
     )
     apart = sum(abs(item.duty.sign_on - usual) for item in work.values())
-    return clashes, line.is_vacation_relief != (len(work) > 2), unmet, apart
+    return clashes, unmet, line.is_vacation_relief != (len(work) > 2), apart

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from transit_crew.model.clock import HOUR, MINUTE
-from transit_crew.model.duties import Duty
+from transit_crew.model.duties import Duty, Event
 from transit_crew.model.rosters import Assignment, Driver, RosterProblem
 from transit_crew.rosters.checking.checker import RosterChecker
 from transit_crew.rules.schema.roster import HoursLimit, RosterRules
@@ -20,9 +20,13 @@ _WEEKS_TRIED = 4
 _A_MONDAY = date(2024, 1, 1)
 
 
+@lru_cache(maxsize=1024)
 def plain_day(report: int, work: int, depot: str = "") -> Duty:
-    """What a report is taken to lead to: all of it driving, but for a meal."""
-    return Duty("report", (), "", depot, report, report + work + _MEAL, *[work] * 4, 1, 0, 0, {}, {}, 0.0)
+    """What a report is taken to lead to: all of it driving, but for a meal in the middle."""
+    meal, end = report + work // 2, report + work + _MEAL
+    parts = ("trip", report, meal), ("unpaid_break", meal, meal + _MEAL), ("trip", meal + _MEAL, end)
+    events = tuple(Event(*part, depot, depot) for part in parts)
+    return Duty("report", (), "", depot, report, end, work, work, work, work, 2, 0, 0, {}, {}, 0.0, events)
 
 
 def steady_week(days: WorkingDays, report: int) -> Reports:

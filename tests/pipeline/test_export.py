@@ -253,7 +253,7 @@ def test_a_folder_of_the_first_release_is_exported_and_says_what_it_lacks(tmp_pa
     before = contents(folder)
     assert "did not keep the feed" in run("export", folder).stderr
     after = contents(folder)
-    with_new_columns = {"days/weekday/duties.csv", "roster.csv", "summary.json"}
+    with_new_columns = {"open_duties.csv", "days/weekday/duties.csv", "roster.csv", "summary.json"}
     with_new_columns |= {"roster.json", *(widened := ("days/weekday/duty_events.csv", "assumed/reliefs.csv"))}
     assert {name for name in before if before[name] != after[name]} <= with_new_columns
     for name in widened:

@@ -10,6 +10,7 @@ from transit_crew.model.clock import DAY, MINUTE, parse_time
 from transit_crew.rules.measures import MEASURES
 from transit_crew.rules.schema.keys import BookKeys
 from transit_crew.rules.schema.limits import CUT_MEASURES, DAY_WORDS, CutLimit, Limit, Limits, TimeLimit
+from transit_crew.rules.schema.rota_contradictions import find_rota_contradictions, list_names_used
 
 # (smaller, larger, by at least): what holds of every duty, whatever the book.
 _ORDER = [
@@ -49,6 +50,7 @@ def did_you_mean(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
 def find_contradictions(book: BookKeys) -> list[Contradiction]:
     found = [*_unknown_names(book), *_in_break_rules(book), *_in_pay(book), *_in_cut_limits(book)]
     found += _in_limits(book, {"limits": book.limits})
+    found += map(Contradiction._make, find_rota_contradictions(book.roster))
     if book.relief.attend and book.relief.attend[0] >= book.relief.attend[1]:
         found.append(Contradiction("relief.attend", "needs the shorter length first, as in [60, 120]"))
     for name, kind in book.types.items():
@@ -65,6 +67,7 @@ def _unknown_names(book: BookKeys) -> Iterator[Contradiction]:
         *((f"breaks.{n}.or_else", rule.or_else, "break rule", rules) for n, rule in book.breaks.items()),
         *((f"types.{n}.exempt", kind.exempt, "break rule", rules) for n, kind in book.types.items()),
         *((f"cut.{n}.types", limit.types or (), "duty type", types) for n, limit in book.cut.items()),
+        *list_names_used(book.roster, types),
     ]
     for key, names, what, known in uses:
         for name in names:

@@ -173,3 +173,16 @@ def _in_roster(book: BookKeys) -> Idle:
     for name, long_days in roster.long_days.items():
         if long_days.times >= 7:
             yield f"roster.long_days.{name}", "a week has no more days than its `times`"
+    for name, in_a_row in roster.in_a_row.items():
+        yield from _in_range(f"roster.in_a_row.{name}", in_a_row)
+    yield from _in_range("roster.weekly_paid", roster.weekly_paid)
+    for name, group in roster.groups.items():
+        for key in ("paid", "spread", "weekly_paid"):
+            yield from _in_range(f"roster.groups.{name}.{key}", getattr(group, key))
+    if (share := roster.free_weekends) and share.soft_min and share.soft_min <= (share.min or 0):
+        yield "roster.free_weekends.soft_min", "the hard min is reached first"
+    if len(roster.kinds) == 1:
+        yield "roster.forward_rotation", "there is only one kind of duty"
+    by_kind = [roster.forward_rotation, roster.forbidden, set(roster.in_a_row) & set(roster.kinds)]
+    if not any([*by_kind, *(group.kinds for group in roster.groups.values())]):
+        yield "roster.kinds", "no rule is about kinds of duty"

@@ -2,7 +2,8 @@
 
 A driver works one duty on a date at most. Hours count on the date on which they pass, and pay on the
 duty's service date. A rest is the real time from a sign-off to the next sign-on. A length so short that it
-must be meant as hours, such as `min_rest = 11`, is refused.
+must be meant as hours, such as `min_rest = 11`, is refused. A `penalty` here is not money: it weighs as much
+as moving a driver's sign-on by so many hours from one day to the next.
 """
 
 import math
@@ -10,9 +11,20 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from transit_crew.model.clock import parse_time
+from transit_crew.model.clock import DAY, parse_time
 from transit_crew.model.clock_spans import Spans, touches_daily
+from transit_crew.model.duties import Duty
+from transit_crew.rules.schema.limits import Limit
 from transit_crew.rules.schema.pay import Tier
+from transit_crew.rules.schema.rota import (
+    USUAL_KINDS,
+    WEEKENDS,
+    ForbiddenSequence,
+    FreeWeekends,
+    Preference,
+    RotaGroup,
+    order_kinds,
+)
 from transit_crew.rules.schema.section import Minutes, Section, TimeOfDay
 
 Clock = Literal["driving", "work", "paid", "spread"]
@@ -160,6 +172,21 @@ class RosterRules(Section):
     """The share by which a week's paid time may pass a named driver's `weekly_hours`."""
     spare: Annotated[float, Field(ge=0, le=10)] = 0
     """Spare drivers for leave and sickness, as a share of each depot's rostered drivers."""
+    kinds: dict[str, TimeOfDay] = Field(default_factory=USUAL_KINDS.copy, min_length=1, max_length=8)
+    """Each kind of duty, and its first sign-on. By default `early` 03:00, `late` 11:00 and `night` 19:00."""
+    in_a_row: dict[str, Limit] = Field(default_factory=dict)
+    """How many may come in a row: days of `work`, days `off`, days of one kind, or `weekends` with work."""
+    forward_rotation: Preference | bool = False
+    """A duty is never of an earlier kind than that of the day before."""
+    forbidden: dict[str, ForbiddenSequence] = Field(default_factory=dict)
+    """Sequences of days, by name."""
+    free_weekends: FreeWeekends | None = None
+    whole_days_off: Preference | bool = False
+    """A day off has no work from 00:00 to 24:00."""
+    weekly_paid: Limit | None = None
+    """The band for the paid time of a week with any duty, before guarantees and premiums."""
+    groups: dict[str, RotaGroup] = Field(default_factory=dict)
+    """Separate rotas, by name."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -184,4 +211,37 @@ class RosterRules(Section):
         rest = self.weekly_rest
         weeks = max(rest.weeks, rest.repay_weeks or 0) + 2 if rest else 2
         weeks = max(weeks, WEEKS_A_YEAR if self.free_sundays else 0)
-        return max(7 * weeks, self.max_consecutive_days or 0, *(h.num_days + 1 for h in self.hours.values()))
+        weeks = max(weeks, self.free_weekends.weeks if self.free_weekends else 0)
+        days = [7 * weeks, self.max_consecutive_days or 0, *(h.num_days + 1 for h in self.hours.values())]
+        for name, limit in self.in_a_row.items():
+            longest = max(end or 0 for end in (limit.min, limit.max, limit.soft_min, limit.soft_max))
+            days.append(int(longest + 1) * (7 if name == WEEKENDS else 1))
+        return max(days)
+
+    @property
+    def shapes_rota(self) -> bool:
+        """Whether it has any of the rules for a rota."""
+        tables = self.in_a_row, self.forbidden, self.free_weekends, self.weekly_paid, self.groups
+        return any((*tables, self.forward_rotation, self.whole_days_off))
+
+    @property
+    def kinds_in_order(self) -> tuple[str, ...]:
+        """The kinds of duty, from the earliest to the latest."""
+        return tuple(name for name, _ in order_kinds(tuple(self.kinds.items())))
+
+    def kind_of(self, sign_on: int) -> str:
+        """A kind lasts until the next begins, and the last one over midnight."""
+        kinds = order_kinds(tuple(self.kinds.items()))
+        return next((name for name, start in reversed(kinds) if start <= sign_on % DAY), kinds[-1][0])
+
+    def group_of(self, duty: Duty) -> str:
+        """Empty for a duty that is in none."""
+        fits = (name for name, group in self.groups.items() if group.takes(duty, self.kind_of(duty.sign_on)))
+        return next(fits, "")
+
+    def weekly_paid_of(self, group: str) -> Limit | None:
+        return (self.groups[group].weekly_paid if group else None) or self.weekly_paid
+
+    def guarantee_of(self, group: str) -> float:
+        own = self.groups[group].guarantee if group else None
+        return self.guarantee if own is None else own

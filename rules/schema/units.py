@@ -17,6 +17,7 @@ class _Lengths(NamedTuple):
 
 _DUTY = "spread work paid platform driving"
 _LENGTHS = [
+    _Lengths(80, True, "roster.*weekly_paid.*min roster.*weekly_paid.*max"),
     _Lengths(24, True, "roster.min_rest roster.reduced_rest.min roster.reduced_rest.free_after_break"),
     _Lengths(96, True, "roster.weekly_rest.min roster.weekly_rest.reduced roster.hours.*.within"),
     _Lengths(1.5, True, "breaks.*.total breaks.*.one_part breaks.*.length breaks.*.reset"),
@@ -30,7 +31,7 @@ _LENGTHS = [
     _Lengths(24, False, " ".join(f"*[._]{name}.*{end}" for name in _DUTY.split() for end in ("min", "max"))),
     _Lengths(12, False, "breaks.*.max breaks.*.work_* breaks.*.first_by breaks.*.window breaks.*.*_over"),
     _Lengths(16, False, "*pay.guarantee *pay.*.after roster.four_day_from roster.long_days.*.over"),
-    _Lengths(168, False, "roster.guarantee roster.*.after roster.hours.*.max roster.*within"),
+    _Lengths(168, False, "roster.*guarantee roster.*.after roster.hours.*.max roster.*within"),
 ]
 
 
@@ -64,4 +65,5 @@ def list_costs(keys: Mapping[str, Any]) -> dict[str, float]:
         ".".join(path): value
         for path, value in flatten(keys)
         if path and path[-1] in ("per_duty", "each", "penalty") and isinstance(value, float) and value
+        if path[0] != "roster"
     }

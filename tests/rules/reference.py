@@ -27,6 +27,7 @@ TITLES = {
     "Limit": "Range",
     "TimeLimit": "Range of times",
     "Tier": "Tier",
+    "Preference": "Preference",
 }
 PREFACES = {"ContinuousRule": ("`breaks.NAME`", breaks), "RosterRules": (None, roster)}
 SCALARS = {"boolean": "true or false", "integer": "whole number", "number": "number", "string": "text"}
@@ -115,7 +116,12 @@ def make_page():
         elif module:
             about = inspect.getdoc(module)
         rows = [describe_key(key, schema, table, tables) for key, schema in table["properties"].items()]
-        is_inner = re.search(r"[.=]", title.replace(".NAME", "")) or name in ("Limit", "TimeLimit", "Tier")
+        is_inner = re.search(r"[.=]", title.replace(".NAME", "")) or name in (
+            "Limit",
+            "TimeLimit",
+            "Tier",
+            "Preference",
+        )
         header = ["| Key | Value | Default | Meaning |", "|---|---|---|---|"]
         parts += [f"{'###' if is_inner else '##'} {title}", wrap(about), "\n".join(header + rows)]
     return "\n\n".join(parts) + "\n"

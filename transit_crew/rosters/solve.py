@@ -1,6 +1,7 @@
 """The roster stage: duties and dates in, a checked roster out."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count
@@ -13,7 +14,7 @@ from transit_crew.model.rosters import Assignment, DepotTotals, Driver, Roster, 
 from transit_crew.rosters.checking.checker import RosterChecker
 from transit_crew.rosters.completion import complete_roster
 from transit_crew.rosters.search.depot import DepotJob, DepotRoster
-from transit_crew.rosters.search.depot_work import split_by_depot
+from transit_crew.rosters.search.groups import lines_of_group, split_by_group
 from transit_crew.rosters.search.kernels.arrays import OFF, WORKING
 from transit_crew.rosters.settings import RosterSettings
 from transit_crew.rules.schema.roster import RosterRules
@@ -60,7 +61,7 @@ def _roster_depots(
     jobs: int,
 ) -> list[DepotRoster]:
     """Each depot has its own random numbers, so the roster does not depend on `jobs`."""
-    works = split_by_depot(problem)
+    works = split_by_group(problem, rules)
     sizes = [
         sum(len(work.duties[name]) for name in problem.days.values() if name is not None) for work in works
     ]
@@ -69,7 +70,8 @@ def _roster_depots(
     def run(number: int) -> DepotRoster:
         rng = np.random.default_rng([seed, number])
         prefix = line_prefix(number, len(works))
-        job = DepotJob(problem, works[number], rules, settings, sizes[number] / sum(sizes), rng, prefix)
+        own = replace(problem, old_lines=lines_of_group(problem.old_lines, works[number], rules))
+        job = DepotJob(own, works[number], rules, settings, sizes[number] / sum(sizes), rng, prefix)
         return job.run(searching.share(min(jobs * sizes[number] / sum(sizes[number:]), 1.0)))
 
     with threads_of_call(jobs) as threads:
@@ -83,14 +85,21 @@ def _assemble(
     new_ids = new_driver_ids(problem, sum(map(len, depot_rows)))
     drivers: list[Driver] = []
     assignments: list[Assignment] = []
-    totals = []
+    counts: Counter[str] = Counter()
+    bounds: Counter[str] = Counter()
     for depot, rows in zip(depots, depot_rows, strict=True):
         grid, known = depot.grid, depot.grid.work.drivers
         for row in rows:
-            drivers.append(known[row] if row < len(known) else Driver(next(new_ids), grid.work.depot))
+            driver = known[row] if row < len(known) else Driver(next(new_ids), grid.work.depot)
+            if driver.weekly_hours is None and grid.guarantee != rules.guarantee:
+                driver = replace(driver, weekly_hours=grid.guarantee / 60)  # the group's own
+            drivers.append(driver)
             assignments += _assignments(depot, row, drivers[-1].driver_id)
-        spares = math.ceil(round(rules.spare * len(rows), 6))
-        totals.append(DepotTotals(grid.work.depot, len(rows), depot.lower_bound, spares))
+        counts[grid.work.depot] += len(rows)
+        bounds[grid.work.depot] += depot.lower_bound
+    totals = [
+        DepotTotals(name, n, bounds[name], math.ceil(round(rules.spare * n, 6))) for name, n in counts.items()
+    ]
     return Roster(
         problem=problem,
         form=settings.form,

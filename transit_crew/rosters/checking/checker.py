@@ -16,9 +16,11 @@ from transit_crew.model.rosters import (
 from transit_crew.rosters.checking.days import check_daily_rest, check_days_worked, check_weeks
 from transit_crew.rosters.checking.hours import check_hours, check_sundays
 from transit_crew.rosters.checking.period import Breach, Period
+from transit_crew.rosters.checking.rota import DriverRota
 from transit_crew.rosters.checking.weekly_rest import check_weekly_rest
 from transit_crew.rosters.leave import credit_leave
 from transit_crew.rules.schema.roster import WEEKS_A_YEAR, RosterRules
+from transit_crew.rules.schema.rota import WEEKENDS
 
 
 def forget_old_history(problem: RosterProblem, rules: RosterRules) -> RosterProblem:
@@ -68,8 +70,19 @@ class RosterChecker:
         old = set(self._check_rules(driver, past)) if past or driver.absent else set()
         breaches = [breach for breach in self._check_rules(driver, [*past, *new]) if breach not in old]
         breaches += [breach for item in work for breach in self.check_fitness(driver, item)]
+        if self.rules.shapes_rota:
+            breaches += self.rota_of(driver, work).breaches()
         breaches.sort(key=lambda breach: breach.date)
         return [RosterViolation(driver.driver_id, *breach) for breach in breaches]
+
+    def check_alone(self, item: Assignment) -> list[RosterViolation]:
+        """What a duty breaks whoever works it, and whatever else they work."""
+        driver = Driver("")
+        return [RosterViolation("", *breach) for breach in self._check_rules(driver, [item.worked_duty])]
+
+    def rota_of(self, driver: Driver, work: Sequence[Assignment]) -> DriverRota:
+        past = self._history.get(driver.driver_id, [])
+        return DriverRota(driver, past, work, self.problem.dates[0], self.period, self.rules)
 
     def check_fitness(self, driver: Driver, item: Assignment) -> Iterator[Breach]:
         """Whether the driver may be given this duty on this date at all."""
@@ -117,6 +130,11 @@ class RosterChecker:
             days_needed["max_consecutive_days"] = rules.max_consecutive_days + 1
         if rules.days_off_together:
             weeks_needed["days_off_together"] = 1
+        if rules.free_weekends and rules.free_weekends.min:
+            weeks_needed["free_weekends"] = rules.free_weekends.weeks
+        for name, in_a_row in rules.in_a_row.items():
+            if longest := int(max(in_a_row.min or 0, in_a_row.max or 0)):
+                (weeks_needed if name == WEEKENDS else days_needed)[f"in_a_row.{name}"] = longest + 1
         if weekly := rules.weekly_rest:
             weeks_needed["weekly_rest"] = weekly.weeks
             if weekly.reduced:

@@ -1,7 +1,7 @@
 """The search of one grid, aim by aim: cover, drivers, weekly pay, then preferences."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,10 +20,12 @@ from transit_crew.rosters.search.kernels.arrays import (
     RosterWeights,
 )
 from transit_crew.rosters.search.kernels.moves import anneal
+from transit_crew.rosters.search.patterns.laying import RotationPatterns
 
 BATCH = 8192  # moves between looks at the clock
 HARD = 1e12
 REPAIR_TEMPERATURES = (0.05, 0.1, 0.07, 0.14)
+MORE_DRIVERS = (0.0, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32)  # tried in turn, where minima leave duties open
 MOVES_PER_DUTY = 2500
 LEAST_MOVES_PER_DUTY = 40  # for fair shares even when time is up: they take about as long as the check
 MOST_DAYS_JUDGED = 4e8  # over all moves of a roster: about in proportion to the time that they take
@@ -53,11 +55,56 @@ def plan_budget(
     days_judged = 7 + len(grid.state.sequence) * (grid.rules.span if grid.rotates else 1)
     moves = min(MOVES_PER_DUTY * num_duties, share * MOST_DAYS_JUDGED / days_judged)
     patience = min(60_000 + 100 * num_duties, max(moves / 4, 4 * BATCH), 2000 * num_duties)
+    if grid.rotates and grid.holds_minima:
+        moves /= 5  # few moves can legally change the pattern, and the duties within it settle soon
     return MoveBudget(rng, deadline, int(factor * moves), int(factor * patience))
 
 
 def minimise_drivers(grid: RosterGrid, bound: int, budget: MoveBudget) -> None:
     """Cover all that can be covered, with the fewest drivers. The grid is legal after every step."""
+    if grid.rotates and grid.book.shapes_rota and not budget.is_over():
+        _minimise_by_patterns(grid, bound, budget)
+    else:
+        _minimise_by_annealing(grid, bound, budget)
+
+
+def _minimise_by_patterns(grid: RosterGrid, bound: int, budget: MoveBudget) -> None:
+    """A pattern knows hours and rests only roughly, so annealing may do with fewer lines."""
+    patterns, deadline = RotationPatterns(grid, budget.rng), budget.deadline.share(0.6)
+    empty, best = grid.save(), grid.save()
+    least = grid.staffing()
+    fewest = patterns.fewest_lines(deadline)
+    for lines in [] if fewest is None else _numbers_of_lines(grid, max(fewest, bound)):
+        if patterns.lay(lines, deadline):
+            _anneal_until_legal(grid, 0.02, budget, deadline)
+            if grid.staffing() < least:
+                best, least = grid.save(), grid.staffing()
+        if not least.open_duties or budget.is_over(deadline):
+            break
+    if least.open_duties or (least.drivers > bound and not grid.holds_minima):
+        grid.restore(empty)
+        _minimise_by_annealing(grid, bound, budget)
+        if grid.staffing() < least:
+            return
+    grid.restore(best)
+
+
+def _numbers_of_lines(grid: RosterGrid, fewest: int) -> list[int]:
+    """Paid drivers get lines where the work pays their guarantees. Under minima none can be added later."""
+    pay = sum(grid.data.duties["pay"][grid.workable_duties(column)].sum() for column in grid.columns)
+    paid = sum(bool(grid.guarantee if d.weekly_hours is None else d.weekly_hours) for d in grid.work.staff)
+    payroll = [paid] if grid.holds_minima and paid > fewest and pay > fewest * grid.guarantee else []
+    return payroll + sorted({fewest + max(math.ceil(s * fewest), n) for n, s in enumerate(MORE_DRIVERS[:4])})
+
+
+def _minimise_by_annealing(grid: RosterGrid, bound: int, budget: MoveBudget) -> None:
+    if grid.holds_minima:
+        sooner = replace(budget, deadline=budget.deadline.share(0.4))
+        with grid.without_minima():
+            _minimise_by_annealing(grid, bound, sooner)
+        budget.was_cut_short |= sooner.was_cut_short
+        _meet_minima(grid, budget, budget.deadline.share(0.8))
+        return
     grid.set_status(grid.candidates(bound)[:bound], WORKING)
     fill_by_weeks(grid, grid.cycle())
     fill(grid, may_hire=True)
@@ -103,32 +150,63 @@ def _try_with(grid: RosterGrid, drivers: int, budget: MoveBudget, deadline: Dead
 
 def repair(grid: RosterGrid, budget: MoveBudget, deadline: Deadline) -> None:
     """Work the open duties in, letting rules be broken on the way. What is left over goes to new drivers."""
+    if grid.count_open() and grid.holds_minima:
+        saved, before = grid.save(), grid.staffing()
+        with grid.without_minima():
+            fill(grid, may_hire=False)
+            repair(grid, budget, deadline.share(0.3))
+        _meet_minima(grid, budget, deadline)
+        if grid.staffing() > before:
+            grid.restore(saved)
+        return
     if grid.count_open() and not budget.is_over(deadline):
-        grid.set_fair_shares()
-        grid.add_dummy_drivers()
-        soft_cost = 0.1 if grid.rules.keeps_to_lines else 0.0
-        weights = RosterWeights(
-            penalty=1.0, open_duty=0.8, pay=0.0, soft_cost=soft_cost, most_pay=math.inf, is_repair=True
-        )
-        rows = np.flatnonzero(grid.state.rows["status"] != IDLE)
-        least = float(grid.measure(rows, weights.open_duty)["penalty"].sum())
-        batch = idle = 0
-        while least > 1e-6 and idle < budget.patience and not budget.is_over(deadline):
-            if batch * BATCH > 10 * budget.patience:
-                break
-            temperature = REPAIR_TEMPERATURES[batch % len(REPAIR_TEMPERATURES)]
-            reached = _anneal(grid, weights, rows, temperature, budget)
-            idle = 0 if reached < least - 0.1 else idle + BATCH
-            least, batch = min(least, reached), batch + 1
-        if least > 1e-6:
-            # Let an open duty be cheaper than any penalty, so that as few as possible are opened.
-            weights = weights._replace(open_duty=0.4)
-            grid.measure(grid.rows_with(DUMMY), weights.open_duty)
-            cool(grid, weights, rows, budget.patience // 3, (0.04, 0.01), budget, deadline)
-        make_legal(grid)
-        fill(grid, may_hire=False)
+        _anneal_until_legal(grid, 0.1 if grid.rules.keeps_to_lines else 0.0, budget, deadline)
     fill(grid, may_hire=True)
     drop_empty_rows(grid)
+
+
+def _meet_minima(grid: RosterGrid, budget: MoveBudget, deadline: Deadline) -> None:
+    """From a grid that is legal but for its minima. A new driver needs several duties at once."""
+    drivers, outcomes = len(grid.rows_with(WORKING)), []
+    start = grid.save()
+    for attempt, share in enumerate(MORE_DRIVERS):
+        more = max(math.ceil(share * drivers), attempt)
+        grid.restore(start)
+        grid.set_status(grid.candidates(more)[:more], WORKING)
+        soft_cost = 0.1 if grid.rules.keeps_to_lines and not attempt else 0.0
+        _anneal_until_legal(grid, soft_cost, budget, deadline)
+        fill(grid, may_hire=not grid.rotates)
+        drop_empty_rows(grid)
+        outcomes.append((grid.staffing(), attempt, grid.save()))
+        if not grid.count_open() or budget.is_over(deadline) or attempt - min(outcomes)[1] >= 2:
+            break
+    grid.restore(min(outcomes)[2])
+
+
+def _anneal_until_legal(grid: RosterGrid, soft_cost: float, budget: MoveBudget, deadline: Deadline) -> None:
+    """From any grid. What is still illegal in the end is opened."""
+    grid.set_fair_shares()
+    grid.add_dummy_drivers()
+    weights = RosterWeights(
+        penalty=1.0, open_duty=0.8, pay=0.0, soft_cost=soft_cost, most_pay=math.inf, is_repair=True
+    )
+    rows = np.flatnonzero(grid.state.rows["status"] != IDLE)
+    least = float(grid.measure(rows, weights.open_duty)["penalty"].sum())
+    batch = idle = 0
+    while least > 1e-6 and idle < budget.patience and not budget.is_over(deadline):
+        if batch * BATCH > 10 * budget.patience:
+            break
+        temperature = REPAIR_TEMPERATURES[batch % len(REPAIR_TEMPERATURES)]
+        reached = _anneal(grid, weights, rows, temperature, budget)
+        idle = 0 if reached < least - 0.1 else idle + BATCH
+        least, batch = min(least, reached), batch + 1
+    if least > 1e-6:
+        # Let an open duty be cheaper than any penalty, so that as few as possible are opened.
+        weights = weights._replace(open_duty=0.4)
+        grid.measure(grid.rows_with(DUMMY), weights.open_duty)
+        cool(grid, weights, rows, budget.patience // 3, (0.04, 0.01), budget, deadline)
+    make_legal(grid)
+    fill(grid, may_hire=False)
 
 
 def improve_pay_and_preferences(grid: RosterGrid, fairness: float, budget: MoveBudget) -> float:

@@ -16,6 +16,8 @@ class DepotWork:
     drivers: tuple[Driver, ...]  # the named ones, or else those of the history
     history: Mapping[str, list[Worked]]  # by driver_id
     can_hire: bool
+    group: str = ""  # of the book's `roster.groups`
+    staff: tuple[Driver, ...] = ()  # the named drivers, even where the lines are not made for them
 
 
 def split_by_depot(problem: RosterProblem) -> list[DepotWork]:
@@ -34,9 +36,10 @@ def split_by_depot(problem: RosterProblem) -> list[DepotWork]:
         DepotWork(
             depot,
             {name: tuple(day) for name, day in duties[depot].items()},
-            tuple(driver for driver in drivers if is_one_pool or driver.depot == depot),
+            own := tuple(driver for driver in drivers if is_one_pool or driver.depot == depot),
             history,
             can_hire=problem.drivers is None,
+            staff=() if problem.drivers is None else own,
         )
         for depot in sorted(duties)
     ]

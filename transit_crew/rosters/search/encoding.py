@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -27,7 +27,9 @@ from transit_crew.rosters.search.kernels.arrays import (
     GridRules,
     Records,
 )
+from transit_crew.rosters.search.rota_tables import RotaTables
 from transit_crew.rules.schema.roster import WEEKS_A_YEAR, RosterRules
+from transit_crew.rules.schema.rota import WORK
 
 LONGEST_CYCLIC_WINDOW = 28  # days; in a cycle, a longer limit is kept by keeping its share in each week
 
@@ -54,6 +56,7 @@ def calendar_of_dates(
     days["origin"] = [_instant(day, 12, zone) - 12 * clock.HOUR for day in dates]
     days["midnight"] = [_instant(day, 0, zone) for day in dates]
     days["is_weekend"] = [day.weekday() >= 5 for day in dates]
+    days["weekday"] = [day.weekday() for day in dates]
     days["is_sunday"] = [day.weekday() == 6 for day in dates]
     for column in range(0, len(dates) - 1, 7):
         days["in_whole_week"][column : column + 7] = since <= dates[column] and dates[column + 6] <= last
@@ -74,27 +77,35 @@ def calendar_of_week(day_types: Sequence[str | None], rules: RosterRules, week: 
     among its neighbours is legal for ever, whichever week a driver starts in.
     """
     encoded = _encode_rules(rules, week)
-    consecutive = min(rules.max_consecutive_days or 0, 21)
+    consecutive = min(_most_days_in_a_row(rules), 21)
     spans = [2, 3 if rules.weekly_rest else 0, math.ceil(consecutive / 7) + 1]
     spans += [  # with the day before a window, whose duty may run into it
         _weeks_touched(limit.num_days + 1)
         for limit in rules.hours.values()
         if limit.num_days <= LONGEST_CYCLIC_WINDOW
     ]
-    span = max(spans)
-    days = np.zeros(7 * span + 1, DAY)
-    days["origin"] = days["midnight"] = np.arange(len(days)) * clock.DAY
-    days["is_weekend"] = (np.arange(len(days)) + rules.first_weekday) % 7 >= 5
-    days["in_whole_week"] = 1
+    week_days = np.zeros(7, DAY)
+    week_days["weekday"] = (np.arange(7) + rules.first_weekday) % 7
+    week_days["is_weekend"] = week_days["weekday"] >= 5
+    week_days["in_whole_week"] = 1
     encoded = encoded._replace(
-        span=span,
-        end_day=7 * span,
-        known_until=7 * span * clock.DAY,
-        weekly_rest_weeks=1,
-        weekly_rest_inside=True,
-        consecutive_days=consecutive or UNLIMITED,
+        weekly_rest_weeks=1, weekly_rest_inside=True, consecutive_days=consecutive or UNLIMITED
     )
-    return GridCalendar((), tuple(day_types), days, encoded)
+    return repeat_week(GridCalendar((), tuple(day_types), week_days, encoded), max(spans))
+
+
+def repeat_week(calendar: GridCalendar, span: int) -> GridCalendar:
+    """The calendar of weekly lines, with so many measured in a row."""
+    days = calendar.days[np.arange(7 * span + 1) % 7]
+    days["origin"] = days["midnight"] = np.arange(len(days)) * clock.DAY
+    rules = calendar.rules._replace(span=span, end_day=7 * span, known_until=7 * span * clock.DAY)
+    return replace(calendar, days=days, rules=rules)
+
+
+def _most_days_in_a_row(rules: RosterRules) -> int:
+    """Zero for no limit."""
+    limits = rules.max_consecutive_days, getattr(rules.in_a_row.get(WORK), "max", None)
+    return int(min(filter(None, limits), default=0))
 
 
 def _weeks_touched(days: int) -> int:
@@ -129,7 +140,7 @@ def _encode_rules(rules: RosterRules, week: str | None) -> GridRules:
         weekly_rest_within=seconds(weekly.within) if weekly and weekly.within is not None else UNLIMITED,
         repay_weeks=(weekly and weekly.repay_weeks) or 0,
         duties_per_week=min(rules.max_duties_per_week, days),
-        consecutive_days=rules.max_consecutive_days or UNLIMITED,
+        consecutive_days=_most_days_in_a_row(rules) or UNLIMITED,
         days_off_together=rules.days_off_together,
         keeps_to_lines=False,
         makes_lines=False,
@@ -139,7 +150,12 @@ def _encode_rules(rules: RosterRules, week: str | None) -> GridRules:
 
 
 def encode_data(
-    calendar: GridCalendar, work: Sequence[Duty | Worked], rules: RosterRules, week: str | None, leave: int
+    calendar: GridCalendar,
+    work: Sequence[Duty | Worked],
+    rules: RosterRules,
+    week: str | None,
+    leave: int,
+    rota: RotaTables,
 ) -> GridData:
     """The arrays for these duties, which every driver is qualified for. No day has any of them yet.
 
@@ -162,6 +178,10 @@ def encode_data(
         else (0, 0, 0, 0)
         for duty in work
     ]
+    if rules.shapes_rota:
+        kinds, groups = rules.kinds_in_order, ["", *rules.groups]
+        duties["kind"] = [1 + kinds.index(rules.kind_of(duty.sign_on)) for duty in work]
+        duties["group"] = [groups.index(rules.group_of(d)) if isinstance(d, Duty) else 0 for d in work]
     found = [limit for limit in _list_limits(calendar, work, rules) if _can_bind(limit, calendar, leave)]
     shape = len(found), len(work)
     spans = np.zeros((*shape, max((len(s) for limit in found for s in limit.spans), default=0), 2), np.int64)
@@ -174,7 +194,7 @@ def encode_data(
     amounts = np.array([limit.amounts for limit in found], np.int64).reshape(shape)
     tiers = np.array([(seconds(tier.after), tier.extra) for tier in rules.overtime], TIER)
     is_qualified = np.ones((1, 1), np.bool_)
-    return GridData(duties, calendar.days.copy(), limits, amounts, spans, applies, tiers, is_qualified)
+    return GridData(duties, calendar.days.copy(), limits, amounts, spans, applies, tiers, is_qualified, *rota)
 
 
 class _WindowLimit(NamedTuple):

@@ -1,6 +1,7 @@
 """A depot's grid, and the steps that keep its arrays consistent."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -10,13 +11,17 @@ from transit_crew.model.duties import Duty
 from transit_crew.model.rosters import Driver, RosterProblem, Worked
 from transit_crew.rosters.leave import credit_leave
 from transit_crew.rosters.search.depot_work import DepotWork
-from transit_crew.rosters.search.encoding import GridCalendar, encode_data, midnight_of
+from transit_crew.rosters.search.encoding import GridCalendar, encode_data, midnight_of, repeat_week
 from transit_crew.rosters.search.kernels import arrays
 from transit_crew.rosters.search.kernels.arrays import (
     DUMMY,
     IDLE,
+    LIMITS,
+    MAXIMA,
+    NO_LEVEL,
     OFF,
     OPEN,
+    PREFERENCES,
     SUNDAYS,
     UNLIMITED,
     UNWORKABLE,
@@ -27,6 +32,7 @@ from transit_crew.rosters.search.kernels.arrays import (
     Records,
 )
 from transit_crew.rosters.search.kernels.moves import measure_rows, place_duties
+from transit_crew.rosters.search.rota_tables import encode_rota, fit_to_lines
 from transit_crew.rosters.totals import FULL_TIME
 from transit_crew.rules.schema.roster import RosterRules
 
@@ -51,13 +57,21 @@ class RosterGrid:
         *,
         rotates: bool = False,
     ) -> None:
-        self.work, self.calendar, self.rules, self.book, self.rotates = (
-            work,
-            calendar,
-            calendar.rules,
-            book,
-            rotates,
+        self.rota = rota = encode_rota(book)
+        if not calendar.dates:
+            calendar = repeat_week(calendar, fit_to_lines(rota, book, calendar.rules.span, rotates))
+        self.work, self.calendar, self.book, self.rotates = work, calendar, book, rotates
+        self.rules = calendar.rules._replace(
+            rota_level=LIMITS if rota.has(LIMITS) or book.groups else NO_LEVEL,
+            has_rota_preferences=rota.has(PREFERENCES),
+            has_groups=bool(book.groups),
         )
+        self.guarantee, self.most_paid = book.guarantee_of(work.group), UNLIMITED
+        hours = [driver.weekly_hours for driver in work.staff if driver.weekly_hours]
+        if rotates and book.groups and hours and len(hours) == len(work.staff):
+            # Each of a group's drivers works every line in turn.
+            self.guarantee = min(hours) * 60
+            self.most_paid = round(min(hours) * 3600 * (1 + book.max_over_contract))
         self.duties: list[tuple[str, Duty]] = [(name, d) for name, day in work.duties.items() for d in day]
         self.firsts = dict(zip(work.duties, np.cumsum([0, *map(len, work.duties.values())]), strict=False))
         self.columns = range(self.rules.first_day, min(self.rules.end_day, len(calendar.day_types)))
@@ -71,7 +85,7 @@ class RosterGrid:
         leave = [credit_leave(driver, problem, book) for driver in work.drivers if calendar.dates]
         most_leave = max((sum(credit.values()) for credit in leave), default=0)
         self.data = encode_data(
-            calendar, [duty for _, duty in self.duties] + [w for _, w in past], book, week, most_leave
+            calendar, [duty for _, duty in self.duties] + [w for _, w in past], book, week, most_leave, rota
         )
         self.state = self._empty_state()
         self.totals = GridTotals(0.0, 0.0, 0.0, 0.0, 0.0)
@@ -102,8 +116,8 @@ class RosterGrid:
         assigned, old = self.state.assigned, len(self.state.rows)
         rows, cells = np.zeros(count, arrays.ROW), np.zeros((count, len(self.state.sequence)), arrays.CELL)
         rows["after"] = rows["before"] = np.arange(old, old + count)
-        rows["most_paid"], rows["guarantee"] = UNLIMITED, self.book.guarantee
-        rows["hours"] = self.book.guarantee or FULL_TIME
+        rows["most_paid"], rows["guarantee"] = self.most_paid, self.guarantee
+        rows["hours"] = self.guarantee or FULL_TIME
         cells["line_duty"], cells["earliest"], cells["latest"] = OFF, -UNLIMITED, UNLIMITED
         self.state = self.state._replace(
             assigned=np.concatenate([assigned, np.full((count, assigned.shape[1]), OFF)]),
@@ -123,6 +137,7 @@ class RosterGrid:
             skills = Driver("", driver.depot, routes=driver.routes, vehicles=driver.vehicles)
             record["profile"] = profiles.setdefault(skills, len(profiles) + 1)
             cells["is_absent"][[column_of[day] for day in driver.absent if day in column_of]] = 1
+            cells["is_on_leave"] = cells["is_absent"]
             cells["is_wished_off"][[column_of[day] for day in driver.wished_off if day in column_of]] = 1
             if driver.weekly_hours is not None:
                 record["guarantee"] = record["hours"] = driver.weekly_hours * 60
@@ -174,6 +189,20 @@ class RosterGrid:
                 by_need = np.where(self.data.is_qualified, most_paid[:, None], -1).max(axis=0)
                 can_be_worked &= duties["paid"][numbers] <= by_need[duties["need"][numbers]]
             self.state.owners[column, np.flatnonzero(~can_be_worked)] = UNWORKABLE
+
+    @property
+    def holds_minima(self) -> bool:
+        """Whether a row can be illegal for lack of a duty, so that it cannot be filled one duty at a time."""
+        return self.rules.rota_level == LIMITS and self.rota.has_minima()
+
+    @contextmanager
+    def without_minima(self) -> Iterator[None]:
+        level = self.rules.rota_level
+        self.rules = self.rules._replace(rota_level=min(level, MAXIMA))
+        try:
+            yield
+        finally:
+            self.rules = self.rules._replace(rota_level=level)
 
     def payroll(self) -> Longs:
         """The named drivers who have a guarantee, and so are paid whether they work or not."""
@@ -301,6 +330,11 @@ class RosterGrid:
         return state._replace(
             assigned=state.assigned.copy(), owners=state.owners.copy(), rows=state.rows.copy()
         )
+
+    def restore(self, saved: GridState) -> None:
+        """Go back to a saved state, which can be used again."""
+        self.state = saved
+        self.state = self.save()
 
 
 def _is_qualified(driver: Driver, depot: str, routes: frozenset[str], vehicles: frozenset[str]) -> bool:

@@ -17,6 +17,10 @@ OFF = -1  # in the grid
 OPEN, UNWORKABLE = -1, -2  # as the owner of a duty
 IDLE, WORKING, DUMMY = 0, 1, 2  # a row is not in use, is a driver's, or is a dummy driver's for open duties
 TIME, DUTIES, SUNDAYS = 0, 1, 2  # what a limit counts
+# The levels of a rota's tables: the limits that no duty's removal can break, all limits, and preferences.
+NO_LEVEL, MAXIMA, LIMITS, PREFERENCES = -1, 0, 1, 2
+# The places in a level of `GridData.ranges`. After the kinds of duty comes each group's weekly paid time.
+WORKING_DAYS, DAYS_OFF, WEEKENDS_IN_A_ROW, FREE_WEEKENDS, WHOLE_DAYS_OFF, FIRST_KIND = range(6)
 BROKEN = 0.5  # the least penalty of a broken rule
 UNLIMITED = 10**12
 TINY = 1e-9
@@ -27,20 +31,24 @@ def _record(whole: str, real: str = "") -> np.dtype[Any]:
 
 
 # `rest_cap` is the most rest that can count after the duty; `need` is a column of `GridData.is_qualified`.
-# Duties of similar days have the same `run` if they are one run.
+# Duties of similar days have the same `run` if they are one run. `kind` counts from 1, and `group` is 0
+# for a duty in none.
 DUTY = _record(
-    "on off paid rest_cap has_split_rest needs_four_days need run is_part_time",
+    "on off paid rest_cap has_split_rest needs_four_days need run is_part_time kind group",
     "pay overtime_pay is_split is_night",
 )
 # Times count from `origin`. The day's duties are `first` to `first + count`, by sign-on. The days of a
 # `family` have runs in common.
-DAY = _record("origin midnight first count in_whole_week is_sunday family", "is_weekend")
+DAY = _record("origin midnight first count in_whole_week is_sunday family weekday", "is_weekend")
 # At most `most` of an amount in `days` days, starting every `step` days. `unit` is about one duty's worth.
 # With `within`, it is for any stretch of so many seconds instead.
 LIMIT = _record("days step most within counts counts_leave", "unit")
+# `weight` is the cost of each one beyond an end. For weekends, `most` of any `weeks` may have work.
+RANGE = _record("least most weeks", "weight")
 TIER = _record("after", "extra")
 # A duty must lie from `earliest` to `latest`, between absences. `leave` is what an absence counts for.
-CELL = _record("is_absent is_wished_off line_duty earliest latest leave")
+# A cell that `is_absent` takes no duty. If it `is_on_leave` too, it is not a day off either.
+CELL = _record("is_absent is_on_leave is_wished_off line_duty earliest latest leave")
 # `after` and `before` are the rows of the next week and the last. A `profile` is a set of qualifications; a
 # driver who is not named has 0. `share` is the driver's fair part of all the work. A row `is_old` if it
 # carries on a line of the roster before.
@@ -81,6 +89,9 @@ class GridRules(NamedTuple):
     makes_lines: bool  # each row is a line that repeats
     evens_hours: bool
     can_hire: bool
+    rota_level: int = NO_LEVEL  # the limits that hold now
+    has_rota_preferences: bool = False
+    has_groups: bool = False
 
 
 class GridData(NamedTuple):
@@ -94,6 +105,8 @@ class GridData(NamedTuple):
     applies: NDArray[np.bool_]  # by limit and duty: whether the duty brings the limit in
     tiers: Records
     is_qualified: NDArray[np.bool_]  # by a row's profile and a duty's need
+    ranges: Records  # by level and place
+    sequences: NDArray[np.float64]  # costs by level, days off between, and the two kinds; kind 0 is a day off
 
 
 class GridState(NamedTuple):

@@ -4,6 +4,7 @@ from transit_crew.model.compiled import compiled_inner, compiled_leaf
 from transit_crew.rosters.search.kernels.arrays import (
     BROKEN,
     DUMMY,
+    NO_LEVEL,
     OFF,
     TINY,
     UNLIMITED,
@@ -12,6 +13,7 @@ from transit_crew.rosters.search.kernels.arrays import (
     GridState,
 )
 from transit_crew.rosters.search.kernels.hours import limit_penalty
+from transit_crew.rosters.search.kernels.rota_rules import measure_rota_rules
 
 REST_UNIT = 4 * 3600.0
 WEEKLY_REST_UNIT = 24 * 3600.0
@@ -51,7 +53,12 @@ def measure_penalty(
             more, where = _weekly_rest_penalty(data, rules, state, num_rests)
         penalty, day = penalty + more, max(day, where)
     penalty -= state.rows[row]["past_penalty"]
-    return penalty if penalty > TINY else 0.0, day
+    penalty = penalty if penalty > TINY else 0.0
+    if rules.rota_level != NO_LEVEL:
+        more, where = measure_rota_rules(data, rules, state, row, rules.rota_level)
+        if more:
+            penalty, day = penalty + more, max(day, where) if penalty else where
+    return penalty, day
 
 
 @compiled_inner

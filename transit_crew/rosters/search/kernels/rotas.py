@@ -1,7 +1,8 @@
 """The pattern of a sequence's working days and days off, as far as it is a matter of preference."""
 
-from transit_crew.model.compiled import compiled_inner
-from transit_crew.rosters.search.kernels.arrays import OFF, GridData, GridRules, GridState
+from transit_crew.model.compiled import as_int, compiled_inner
+from transit_crew.rosters.search.kernels.arrays import OFF, PREFERENCES, GridData, GridRules, GridState
+from transit_crew.rosters.search.kernels.rota_rules import measure_rota_rules
 
 DAYS_OFF_APART = 6.0  # for each week
 
@@ -18,4 +19,6 @@ def rota_cost(data: GridData, rules: GridRules, state: GridState, row: int) -> f
                 after = day + 1 if day + 1 < rules.end_day else max(day - 6, 0)
                 has_pair |= sequence[day] == OFF and sequence[after] == OFF
             cost += 0.0 if has_pair else DAYS_OFF_APART
+    if rules.has_rota_preferences:
+        cost += measure_rota_rules(data, rules, state, row, as_int(PREFERENCES))[0]
     return cost

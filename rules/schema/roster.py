@@ -19,9 +19,9 @@ from transit_crew.rules.schema.pay import Tier
 from transit_crew.rules.schema.rota import (
     USUAL_KINDS,
     WEEKENDS,
+    Asked,
     ForbiddenSequence,
     FreeWeekends,
-    Preference,
     RotaGroup,
     order_kinds,
 )
@@ -176,12 +176,12 @@ class RosterRules(Section):
     """Each kind of duty, and its first sign-on. By default `early` 03:00, `late` 11:00 and `night` 19:00."""
     in_a_row: dict[str, Limit] = Field(default_factory=dict)
     """How many may come in a row: days of `work`, days `off`, days of one kind, or `weekends` with work."""
-    forward_rotation: Preference | bool = False
+    forward_rotation: Asked = False
     """A duty is never of an earlier kind than that of the day before."""
     forbidden: dict[str, ForbiddenSequence] = Field(default_factory=dict)
     """Sequences of days, by name."""
     free_weekends: FreeWeekends | None = None
-    whole_days_off: Preference | bool = False
+    whole_days_off: Asked = False
     """A day off has no work from 00:00 to 24:00."""
     weekly_paid: Limit | None = None
     """The band for the paid time of a week with any duty, before guarantees and premiums."""

@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from transit_crew.model.clock import DAY, MINUTE, parse_time
 from transit_crew.model.duties import Duty
@@ -29,6 +29,18 @@ class Preference(Section):
 
     penalty: Penalty
     """The cost of each time that it is not met."""
+
+
+def _check_asked(value: object) -> object:
+    """Left to itself, a union gives one error for each of its members."""
+    if isinstance(value, bool | Preference):
+        return value
+    if isinstance(value, dict):
+        return Preference.model_validate(value)
+    raise ValueError("it must be true, false, or a table such as { penalty = 10 }")
+
+
+Asked = Annotated[Preference | bool, BeforeValidator(_check_asked)]
 
 
 class ForbiddenSequence(Section):

@@ -155,6 +155,14 @@ def test_a_driver_who_only_covers_a_holiday_holds_a_board_line():
     assert [line.driver_id for line in roster.extraboard] == [cover]
 
 
+def test_a_holder_with_a_full_week_of_cover_is_offered_nothing_more_in_it():
+    problem, driver = daily([EARLY, LATE], 21), Driver("A", "north")
+    work = tuple(Assignment(day, "A", "daily", LATE) for day in days_from(MONDAY + timedelta(2), 5))
+    board = (board_line("X1", 5, driver_id="A"),)
+    roster = complete(Roster(problem, "dated", (driver,), work, extraboard=board))
+    assert offers(roster, "early") == [""] * 9 + ["X1"] * 3 + [""] * 2 + ["X1"] * 5 + [""] * 2
+
+
 def away_in_week_2(days, board) -> Roster:
     """Driver A has a line of early duties on these weekdays, and is away in the second week of three."""
     driver = Driver("A", "north", absent=frozenset(days_from(WEEK_2, 7)))

@@ -9,7 +9,7 @@ from itertools import product
 from transit_crew.model.extraboard import HoldDown
 from transit_crew.model.rosters import Assignment, Driver, Line, Roster
 from transit_crew.rosters.checking.checker import RosterChecker
-from transit_crew.rosters.extraboard.markup import Markup
+from transit_crew.rosters.extraboard.markup import CHANGE_DAYS, Markup
 from transit_crew.rosters.leave import credit_leave
 
 _MOST_TRIED = 4  # relief lines that are put through the checker for each week of leave
@@ -86,6 +86,10 @@ def _is_free(markup: Markup, vacation: Vacation) -> bool:
         and (not line.depot or vacation.driver.depot in ("", line.depot))
         and all(held.week != vacation.week for held in line.hold_downs)
         and markup.driver.absent.isdisjoint(vacation.work or dates)
+        and all(
+            day in vacation.work and markup.duties[day].duty.duty_id == vacation.work[day].duty.duty_id
+            for day in markup.duties.keys() & dates
+        )
         and all(map(markup.is_fit, vacation.work.values()))
     )
 
@@ -106,7 +110,7 @@ def _take(markup: Markup, vacation: Vacation) -> bool:
 
 def _change_days(markup: Markup, week: date) -> Iterator[tuple[date, ...]]:
     """The reports next to the week that might be given up to change lines legally, the fewest first."""
-    for before, after in sorted(product(range(3), repeat=2), key=sum):
+    for before, after in sorted(product(range(CHANGE_DAYS + 1), repeat=2), key=sum):
         days = [week + timedelta(number) for number in (*range(-before, 0), *range(7, 7 + after))]
         if all(day in markup.reports and not markup.reports[day].line for day in days):
             yield tuple(days)

@@ -16,7 +16,8 @@ _MOST_TRIED = 6  # lines that are put through the checker for each driver
 def find_holders(
     lines: Sequence[BoardLine], roster: Roster, checker: RosterChecker, day_length: int
 ) -> list[BoardLine]:
-    """A driver holds a line only if its reports are legal beside their duties, history and contract."""
+    """A driver holds a line only if their history and contract allow its reports."""
+    no_work = replace(roster, assignments=())
     board, held = {line.line_id: line for line in lines}, {line.driver_id for line in roster.extraboard}
     for driver in sorted(roster.drivers, key=lambda driver: -len(roster.by_driver[driver.driver_id])):
         work = roster.by_driver[driver.driver_id].values()
@@ -28,8 +29,8 @@ def find_holders(
             if not line.driver_id and (not line.depot or driver.depot in ("", line.depot))
         ]
         for line in sorted(free, key=partial(_misfit, driver, roster))[:_MOST_TRIED]:
-            markup = Markup(replace(line, driver_id=driver.driver_id), driver, roster, checker, day_length)
-            if (markup.reports or markup.duties) and not markup.violations:
+            markup = Markup(replace(line, driver_id=driver.driver_id), driver, no_work, checker, day_length)
+            if markup.reports and not markup.violations:
                 board[line.line_id] = markup.line
                 break
     return list(board.values())

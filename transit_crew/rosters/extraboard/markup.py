@@ -1,13 +1,15 @@
 """A board line laid over the roster's dates, as a dispatcher marks it up."""
 
 from collections.abc import Collection, Mapping
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 
 from transit_crew.model.extraboard import BoardLine
 from transit_crew.model.rosters import Assignment, Driver, Roster, RosterViolation
 from transit_crew.rosters.checking.checker import RosterChecker
 from transit_crew.rosters.extraboard.weeks import plain_day
+
+CHANGE_DAYS = 2  # the most reports that are given up on either side of a week of other work
 
 
 class Markup:
@@ -26,11 +28,18 @@ class Markup:
             item = Assignment(day, line.driver_id, "", plain_day(report, day_length, self.driver.depot))
             if self.is_fit(item):
                 self.reports[day] = item
+        if self.duties and self._check({**self.reports, **self.duties}):
+            # Cover for others comes first: its weeks, and the days to change over, then have no reports.
+            weeks = set(map(checker.period.week_of, self.duties))
+            taken = {
+                week + timedelta(days) for week in weeks for days in range(-CHANGE_DAYS, 7 + CHANGE_DAYS)
+            }
+            self.reports = {day: item for day, item in self.reports.items() if day not in taken}
 
     @cached_property
     def violations(self) -> set[RosterViolation]:
         """Those that it had before it was given anything, as after an edit of its holder's duties."""
-        return set(self._checker.check_driver(self.driver, [*self.duties.values(), *self.reports.values()]))
+        return set(self._check({**self.reports, **self.duties}))
 
     def is_fit(self, item: Assignment) -> bool:
         """Whether the line is of the duty's depot, and its holder is there and qualified."""
@@ -40,5 +49,8 @@ class Markup:
     def allows(self, work: Mapping[date, Assignment], days_off: Collection[date] = ()) -> bool:
         """Whether it breaks no further rule with this work in place of reports, and none on `days_off`."""
         kept = {day: item for day, item in self.reports.items() if day not in days_off}
-        found = self._checker.check_driver(self.driver, list({**kept, **work, **self.duties}.values()))
+        found = self._check({**kept, **work, **self.duties})
         return not found or self.violations.issuperset(found)
+
+    def _check(self, work: Mapping[date, Assignment]) -> list[RosterViolation]:
+        return self._checker.check_driver(self.driver, list(work.values()))

@@ -24,7 +24,7 @@ from transit_crew.pipeline.stages.duties import cut_each, prepare_search, usual_
 from transit_crew.pipeline.stages.numbering import number_runs, read_numbering
 from transit_crew.pipeline.stages.old_roster import with_old_form
 from transit_crew.pipeline.stages.recut import read_recuts
-from transit_crew.pipeline.stages.rosters import prepare_roster, roster_plan
+from transit_crew.pipeline.stages.rosters import prepare_roster, roster_plan, roster_settings
 from transit_crew.pipeline.stages.standing_blocks import block_standing
 from transit_crew.rules.schema.book import RuleBook
 
@@ -32,6 +32,7 @@ _VEHICLE_SHARE = 0.35  # the most of a time limit that blocks may take; they usu
 _ROSTER_SHARE = 0.15  # and the most that is held back for the roster
 _ROSTER_SECONDS = 0.5
 _ROSTER_SECONDS_A_DUTY = 1e-3
+_FOR_LINES = 4  # times as long: a week that must follow itself is harder to fill
 _TASKS_A_DUTY = 8
 _MOST_SLOWNESS = 3  # beyond that it is a slow disk, and not a busy machine
 
@@ -70,7 +71,7 @@ def make_plan(
 
     writing = writing_seconds(exports, timetable, vehicles) * _slowness(*began) if will_write else 0.0
     solving = deadline.share(keep=writing)
-    cutting = solving.share(keep=min(_roster_seconds(vehicles), _ROSTER_SHARE * solving.remaining()))
+    cutting = solving.share(keep=min(_roster_seconds(vehicles, project), _ROSTER_SHARE * solving.remaining()))
     cutting = usual_time(cases, search, cutting)
     each = cut_each(cases, book, search, recuts, cutting, watcher, commonest_of(vehicles.days))
     cuts = {case.name: cut for case, cut in each}
@@ -104,6 +105,7 @@ def _confirm_trips(day_types: Sequence[DayType], vehicles: VehicleStage) -> None
             raise RuntimeError(f"The blocks of {day.name} do not hold each of its trips once. This is a bug.")
 
 
-def _roster_seconds(vehicles: VehicleStage) -> float:
+def _roster_seconds(vehicles: VehicleStage, project: Project) -> float:
     dated_tasks = sum(len(day.dates) * len(day.case.tasks) for day in vehicles.days)
-    return _ROSTER_SECONDS + _ROSTER_SECONDS_A_DUTY * dated_tasks / _TASKS_A_DUTY
+    seconds = _ROSTER_SECONDS + _ROSTER_SECONDS_A_DUTY * dated_tasks / _TASKS_A_DUTY
+    return seconds if roster_settings(project).form == "dated" else _FOR_LINES * seconds

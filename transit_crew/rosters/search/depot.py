@@ -33,7 +33,7 @@ from transit_crew.rosters.search.runs import mark_runs, shape_lines, share_work
 from transit_crew.rosters.settings import RosterSettings
 from transit_crew.rules.schema.roster import RosterRules
 
-_LINES_SHARE = 0.7  # of the time; the rest is for fitting the lines to the dates
+_LINES_SHARE = 0.85  # of the time; the rest is for fitting the lines to the dates
 
 
 @dataclass(frozen=True)

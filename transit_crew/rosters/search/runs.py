@@ -15,13 +15,13 @@ from transit_crew.rosters.search.annealing import (
 )
 from transit_crew.rosters.search.grid import RosterGrid
 from transit_crew.rosters.search.kernels.arrays import DRAW, OFF, ROW, WORKING, Longs, RosterWeights
+from transit_crew.rosters.search.kernels.moves import anneal
 from transit_crew.rosters.search.kernels.run_moves import anneal_runs
 
 _LINE_TEMPERATURES = (3.0, 0.15)
 _RUN_TEMPERATURES = (0.4, 0.05)
-_LINE_EFFORT = 3  # a week is small, so it can have this many times the moves
 _PAY_A_MINUTE = 1 / 60  # an hour of weekly guarantee or overtime weighs as an hour of change in sign-on
-_STEPS = 60
+_LEAST_MOVES_A_DUTY = 120  # enough for lines of one run, which a depot needs even from a hurried search
 
 
 def mark_runs(grid: RosterGrid) -> None:
@@ -65,7 +65,8 @@ def shape_lines(grid: RosterGrid, fairness: float, budget: MoveBudget) -> float:
     grid.rules = grid.rules._replace(makes_lines=True, evens_hours=False, can_hire=grid.work.can_hire)
     weights = legal_only(pay=_PAY_A_MINUTE / grid.rules.span, soft_cost=1.0)
     first = replace(budget, deadline=budget.deadline.share(0.5 if fairness else 1.0))
-    _cool_with_runs(grid, weights, _LINE_EFFORT * budget.moves, _LINE_TEMPERATURES, first)
+    least_moves = _LEAST_MOVES_A_DUTY * int(grid.loads(grid.cycle()).sum())
+    _cool_with_runs(grid, weights, budget.moves, _LINE_TEMPERATURES, first, least_moves)
     budget.was_cut_short |= first.was_cut_short
     if not fairness:
         return 0.0
@@ -99,8 +100,9 @@ def _cool_with_runs(
     moves: int,
     temperatures: tuple[float, float],
     budget: MoveBudget,
+    least_moves: int = 0,
 ) -> None:
-    """Anneal with swaps of days and moves of runs in turn."""
+    """Anneal with swaps of days and moves of runs in turn. `least_moves` are made even if time is up."""
     rows = grid.rows_with(WORKING)
     if len(rows) < 2:
         return
@@ -108,12 +110,17 @@ def _cool_with_runs(
     grid.measure(rows)
     table, swaps = duties_of_runs(grid), np.empty((7, 3), np.int64)
     affected, trial = np.empty(14 * grid.rules.span, np.int64), np.empty(14 * grid.rules.span, ROW)
-    steps = min(_STEPS, math.ceil(moves / (8 * BATCH)) + 3)
-    for step, temperature in enumerate(np.geomspace(*temperatures, steps).tolist()):
-        deadline = budget.deadline.share(min(1.5 / (steps - step), 1.0))
-        made = cool(grid, weights, rows, moves // steps // 2, (temperature,) * 2, budget, deadline.share(0.5))
-        for _ in range(0, made, BATCH):
-            if not budget.is_over(deadline):
-                draws = budget.rng.random(BATCH * len(DRAW.descr), np.float32).view(DRAW)
-                arrays = grid.data, grid.rules, grid.totals, weights, grid.state
-                anneal_runs(*arrays, rows, draws, temperature, affected, trial, table, swaps)
+    (hot, cold), seconds = temperatures, budget.deadline.remaining()
+    batches, least = (math.ceil(count / BATCH) for count in (max(moves, 8 * BATCH), min(least_moves, moves)))
+    done = 0.0
+    while done < 1 and not budget.deadline.is_interrupted() and (least or not budget.is_over()):
+        # As in `cool`, the clock steers only a search that is well behind it.
+        left = budget.deadline.remaining() / max(seconds, 1e-9) if math.isfinite(seconds) else 1.0
+        by_clock = min(1 - 1.5 * left, done + 1 / max(least, 1))
+        budget.was_cut_short |= by_clock > done + 1 / batches
+        done = max(done + 1 / batches, by_clock)
+        temperature = hot * (cold / hot) ** min(done, 1.0)
+        draws = budget.rng.random(BATCH * len(DRAW.descr), np.float32).view(DRAW)
+        arrays = grid.data, grid.rules, grid.totals, weights, grid.state, rows
+        anneal(*arrays, draws[: BATCH // 2], temperature, affected, trial)
+        anneal_runs(*arrays, draws[BATCH // 2 :], temperature, affected, trial, table, swaps)

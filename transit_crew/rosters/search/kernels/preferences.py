@@ -17,6 +17,7 @@ UNEVEN_COUNT = 0.6  # times the square of the surplus of splits, nights or weeke
 FAIR_HOURS = 0.04  # hours may be this far from the fair share before they cost much
 UNEVEN_HOURS, UNFAIR_HOURS = 1.0, 30.0  # for each week
 TIE_BREAK = 1.0  # the most that uneven shares cost where they change nobody's pay
+LINE_IN_ROTATION = 0.3  # everyone works every line, so the order of the days counts for more
 BESIDE_LINES = 0.4  # on the dates of a roster of lines, all other soft cost is less than one departure
 
 
@@ -73,6 +74,8 @@ def measure_preferences(
             + (weekend_days - share * totals.weekend_days) ** 2
         )
         soft_cost += others + (uneven if rules.evens_hours else TIE_BREAK * uneven / (uneven + 50))
+        if rules.span > 1:
+            soft_cost += LINE_IN_ROTATION * rules.span * line_cost(data, state, row)
     if driver["is_old"]:
         soft_cost += change_cost(state, row) * (1 if rules.makes_lines else 4 * rules.span)
     if rules.keeps_to_lines:

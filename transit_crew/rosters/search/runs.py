@@ -9,7 +9,6 @@ from transit_crew.model.runs import index_runs, is_part_time
 from transit_crew.rosters.search.annealing import (
     BATCH,
     MoveBudget,
-    cool,
     improve_pay_and_preferences,
     legal_only,
 )

@@ -12,6 +12,7 @@ from transit_crew.adapters.tables.drivers import CLOCK_COLUMNS
 from transit_crew.adapters.tables.table import write_csv
 from transit_crew.model.clock import MINUTE, format_time
 from transit_crew.model.duties import Duty
+from transit_crew.model.line_changes import count_line_changes, line_changes
 from transit_crew.model.rosters import Driver, Line, Roster, longest_break
 
 FORMAT_VERSION = 1
@@ -97,6 +98,18 @@ def line_rows(roster: Roster) -> Rows:
     return Rows(["line", "depot", *_weekdays(roster), "days", "paid_minutes", "next_line"], rows)
 
 
+def line_change_rows(roster: Roster) -> Rows:
+    """Each line that is not what it was in the roster before."""
+    rows: list[list[object]] = []
+    for change in line_changes(roster.problem.old_lines, roster.lines):
+        for when, line in (("old", change.old), ("new", change.new)):
+            if line:
+                days = [_label(day[1]) if day else "off" for day in line.days]
+                paid = tidy(sum(day[1].paid_minutes for day in line.days if day))
+                rows.append([line.line_id, change.change, when, line.depot, *days, paid])
+    return Rows(["line", "change", "week", "depot", *_weekdays(roster), "paid_minutes"], rows)
+
+
 def pick_run_rows(roster: Roster) -> Rows:
     """The run list of a cafeteria pick: each duty, by kind of week, with the days that it is offered on."""
     offers: dict[tuple[str, int, str, int, str], tuple[Duty, set[int]]] = {}
@@ -177,6 +190,8 @@ def write_roster(roster: Roster, folder: Path, *, is_draft: bool = False) -> Non
         return
     for name, make_rows in (TABLES | (_LINE_TABLES if roster.lines else {})).items():
         write_csv(folder / f"{name}.csv", *make_rows(roster))
+    if roster.problem.old_lines:
+        write_csv(folder / "line_changes.csv", *line_change_rows(roster))
     for name, make_rows in _BOARD_TABLES.items():
         if (table := make_rows(roster)).rows:
             write_csv(folder / f"{name}.csv", *table)
@@ -251,6 +266,7 @@ def summarise_roster(roster: Roster) -> dict[str, Any]:
         "spare_drivers": sum(depot.spare_drivers for depot in roster.depots),
         "unused_drivers": [driver.driver_id for driver in roster.unused_drivers],
         "lines": len(roster.lines),
+        **({"line_changes": count_line_changes(roster)} if roster.problem.old_lines else {}),
         "extraboard": {
             "lines": len(roster.extraboard),
             "vacation_relief_lines": sum(line.is_vacation_relief for line in roster.extraboard),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from transit_crew.model.rosters import Line
+from transit_crew.model.rosters import Line, Roster
 from transit_crew.model.runs import is_same_run
 
 
@@ -20,6 +20,14 @@ def line_changes(old: Sequence[Line], new: Sequence[Line]) -> list[LineChange]:
     before, after = ({line.line_id: line for line in lines} for lines in (old, new))
     pairs = ((line_id, before.get(line_id), after.get(line_id)) for line_id in before | after)
     return [LineChange(line_id, change, a, b) for line_id, a, b in pairs if (change := _change(a, b))]
+
+
+def count_line_changes(roster: Roster) -> dict[str, int]:
+    """From its old lines. One that has other times for the same runs is unchanged."""
+    kinds = [change.change for change in line_changes(roster.problem.old_lines, roster.lines)]
+    changed, added = kinds.count("days off") + kinds.count("runs"), kinds.count("added")
+    unchanged = len(roster.lines) - changed - added
+    return {"unchanged": unchanged, "changed": changed, "added": added, "removed": kinds.count("removed")}
 
 
 def _change(old: Line | None, new: Line | None) -> str:

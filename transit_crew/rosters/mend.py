@@ -13,7 +13,6 @@ from transit_crew.model.rosters import Assignment, DepotTotals, Driver, Roster, 
 from transit_crew.rosters.checking.checker import RosterChecker
 from transit_crew.rosters.completion import complete_roster
 from transit_crew.rosters.extraboard.staffing import board_from_weekday
-from transit_crew.rosters.mending.chains import ROWS_JUDGED
 from transit_crew.rosters.mending.dates import DatedMend, pool_depots
 from transit_crew.rosters.mending.lines import MendedLines, find_first_lines, mend_lines
 from transit_crew.rosters.mending.survivors import Survivors
@@ -21,6 +20,7 @@ from transit_crew.rosters.mending.waivers import WaivingChecker
 from transit_crew.rosters.reasons import explain_open_duties
 from transit_crew.rosters.search.annealing import MoveBudget
 from transit_crew.rosters.search.bounds import bound_drivers
+from transit_crew.rosters.search.chains import ROWS_JUDGED
 from transit_crew.rosters.search.depot_work import DepotWork, split_by_depot
 from transit_crew.rosters.search.encoding import calendar_of_dates
 from transit_crew.rosters.search.grid import RosterGrid

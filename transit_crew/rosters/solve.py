@@ -132,6 +132,6 @@ def _order_rows(depot: DepotRoster) -> list[int]:
 
 
 def new_driver_ids(problem: RosterProblem, num_drivers: int) -> Iterator[str]:
-    taken = {worked.driver_id for worked in problem.history}
+    taken = {worked.driver_id for worked in problem.history} | set(problem.old_holders.values())
     ids = (f"D{number:0{max(len(str(num_drivers)), 3)}}" for number in count(1))
     return (driver_id for driver_id in ids if driver_id not in taken)

@@ -1,11 +1,13 @@
 """What a new roster takes over from one with lines: its form, its lines and their drivers."""
 
+from collections import Counter
 from dataclasses import replace
 
 from transit_crew.model.plans import Plan
 from transit_crew.model.rosters import Line, Roster, RosterProblem
 from transit_crew.pipeline.project.settings import Project
 from transit_crew.rosters.settings import RosterSettings
+from transit_crew.rules.schema.roster import RosterRules
 
 
 def with_old_form(project: Project, old: Plan | None) -> Project:
@@ -61,3 +63,18 @@ def with_old_drivers(
     if are_new:
         warning += f", or to have absences and days wished off outside {old.dates[0]} to {old.dates[-1]}"
     return replace(problem, drivers=old.problem.drivers), [f"{warning}."]
+
+
+def with_old_board(
+    roster: Roster, old: Roster | None, rules: RosterRules, settings: RosterSettings
+) -> Roster:
+    """With the old lines, each depot keeps its extraboard too, unless it needs one of another size."""
+    from transit_crew.rosters.checking.checker import RosterChecker
+    from transit_crew.rosters.extraboard.staffing import board_from_weekday, staff_extraboard
+
+    if not (old and roster.problem.old_lines):
+        return roster
+    before, now = (Counter(line.depot for line in side.extraboard) for side in (old, roster))
+    kept = [x for x in board_from_weekday(old, roster.first_weekday) if before[x.depot] == now[x.depot]]
+    checker = RosterChecker(roster.problem, rules, settings.week)
+    return staff_extraboard(replace(roster, extraboard=tuple(kept)), checker) if kept else roster

@@ -1,5 +1,6 @@
 """What the terminal says of a roster."""
 
+from transit_crew.model.line_changes import count_line_changes
 from transit_crew.model.rosters import Roster
 
 _MOST_OPEN_DUTIES = 5
@@ -28,6 +29,14 @@ def describe_roster(roster: Roster) -> list[str]:
         f"{figures['share_within_5_percent_of_mean_hours']:.0%} of drivers are within 5% of their depot's "
         f"mean hours. Sign-on moves by {figures['mean_start_change_minutes']:.0f} min a day on average.",
     ]
+    if roster.form == "lines" and "share_of_lines_with_one_run" in figures:
+        lines[-1] = (
+            f"{figures['share_of_lines_with_one_run']:.0%} of lines are one run on all their weekdays, and "
+            f"{figures['share_of_weeks_with_days_off_together']:.0%} have their days off together."
+        )
+    if roster.problem.old_lines:
+        counts = ", ".join(f"{count:,} {name}" for name, count in count_line_changes(roster).items())
+        lines.append(f"Old lines: {counts} (see line_changes.csv). --afresh makes new ones.")
     if any(driver.wishes or driver.wished_off for driver in roster.drivers):
         lines.append(f"Wishes not met: {figures['unmet_wishes']:,.0f}.")
     if figures.get("duties_off_line"):

@@ -16,7 +16,7 @@ from transit_crew.model.plans import Plan
 from transit_crew.model.rosters import Driver, Roster, RosterProblem, Worked
 from transit_crew.pipeline.project.inputs import mind_workbooks
 from transit_crew.pipeline.project.settings import Project, read_table_of
-from transit_crew.pipeline.stages.old_roster import with_old_drivers, with_old_lines
+from transit_crew.pipeline.stages.old_roster import with_old_board, with_old_drivers, with_old_lines
 from transit_crew.rosters.settings import RosterSettings
 from transit_crew.rosters.totals import whole_weeks
 from transit_crew.rules.schema.book import RuleBook
@@ -92,6 +92,7 @@ def roster_plan(
     warnings += [*of_drivers, *of_lines, *_empty_weeks(days)]
     jobs = project.jobs or os.cpu_count() or 1
     roster = make_roster(problem, book.roster, settings, deadline, seed=project.seed, jobs=jobs)
+    roster = with_old_board(roster, old, book.roster, settings)
     return replace(roster, warnings=(*warnings, *_unpriced_days(roster, book), *roster.warnings))
 
 

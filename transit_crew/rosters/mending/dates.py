@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 
 from transit_crew.model.rosters import Assignment, Driver, Line, RosterProblem
-from transit_crew.rosters.mending.chains import ChainSearch, DatedDuty, list_open
+from transit_crew.model.runs import is_same_run
 from transit_crew.rosters.mending.dropping import Cell, Illegality, drop_fewest
 from transit_crew.rosters.mending.lines import MendedLines
 from transit_crew.rosters.mending.survivors import Survivors
 from transit_crew.rosters.mending.waivers import WaivingChecker, excess
 from transit_crew.rosters.search.annealing import MoveBudget
+from transit_crew.rosters.search.chains import ChainSearch, DatedDuty, list_open
 from transit_crew.rosters.search.depot_work import DepotWork
 from transit_crew.rosters.search.encoding import GridCalendar
 from transit_crew.rosters.search.grid import RosterGrid
@@ -137,10 +138,11 @@ class DatedMend:
     def _line_duty(self, line: Line, column: int, first_weekday: int) -> int:
         calendar = self.grid.calendar
         usual = line.days[(calendar.dates[column].weekday() - first_weekday) % 7]
-        if usual is None or usual[0] != calendar.day_types[column]:
-            return OFF
-        duty = self.survivors.successor(*usual)
-        return OFF if duty is None else self._numbers[usual[0], duty.duty_id]
+        duty = usual and self.survivors.successor(*usual)
+        number = self._numbers.get((calendar.day_types[column] or "", duty.duty_id)) if duty else None
+        return (
+            number if duty and number is not None and is_same_run(duty, self.grid.duties[number][1]) else OFF
+        )
 
     def make_legal(self) -> None:
         """The checker judges, because the kernels refuse some legal ways of counting weekly rests."""

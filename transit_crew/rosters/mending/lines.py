@@ -10,10 +10,10 @@ from string import digits
 import numpy as np
 
 from transit_crew.model.rosters import Line, Roster
-from transit_crew.rosters.mending.chains import ChainSearch, list_open
 from transit_crew.rosters.mending.dropping import Cell, Illegality, drop_fewest
 from transit_crew.rosters.mending.survivors import Survivors
 from transit_crew.rosters.search.annealing import MoveBudget
+from transit_crew.rosters.search.chains import ChainSearch, list_open
 from transit_crew.rosters.search.first_fit import drop_empty_rows
 from transit_crew.rosters.search.grid import RosterGrid
 from transit_crew.rosters.search.kernels.arrays import OFF, WORKING

@@ -10,8 +10,8 @@ from scipy.optimize import linear_sum_assignment
 from transit_crew.model.duties import Duty
 from transit_crew.model.rosters import Line, RosterProblem
 from transit_crew.model.runs import is_same_run
-from transit_crew.rosters.mending.chains import ChainSearch, list_open
 from transit_crew.rosters.search.annealing import MoveBudget
+from transit_crew.rosters.search.chains import ChainSearch, list_open
 from transit_crew.rosters.search.depot_work import DepotWork
 from transit_crew.rosters.search.first_fit import make_legal
 from transit_crew.rosters.search.grid import RosterGrid

@@ -39,9 +39,9 @@ def awards(out):
 
 def test_the_result_is_a_whole_plan_with_the_drivers_on_their_lines(plan, bid, out):
     before = contents(plan)
-    bid(HEAD + "ann,20,L2;L1\nbo,3,L2\ncy,21,L1\n", "--export", "calendars")
+    bid(HEAD + "ann,20,L2;L1\nbo,3,L2\ncy,21,L1\ndi,22,X1\n", "--export", "calendars")
     assert list(rows(out / "awards.csv")[0])[:3] == ["driver_id", "line", "choice"]
-    assert awards(out) == [("bo", "L2", "1"), ("ann", "L1", "2"), ("cy", "", "")]
+    assert awards(out) == [("bo", "L2", "1"), ("ann", "L1", "2"), ("cy", "", ""), ("di", "X1", "1")]
     assert [
         (row["driver_id"], row["wanted"], row["reason"]) for row in rows(out / "refused_choices.csv")
     ] == [
@@ -53,6 +53,7 @@ def test_the_result_is_a_whole_plan_with_the_drivers_on_their_lines(plan, bid, o
         (r["date"], holders[r["line"]], r["duty_id"], r["line"]) for r in rows(plan / "roster.csv")
     }
     assert rows(out / "roster_lines.csv") == rows(plan / "roster_lines.csv")
+    assert [row["driver_id"] for row in rows(out / "extraboard.csv")] == ["di"]
     assert set(before) < set(contents(out))
     assert (out / "calendars/ann.ics").is_file()
     assert summary(out)["bid"]["drivers_without_line"] == ["cy"]
@@ -69,8 +70,8 @@ def test_a_driver_with_no_choice_left_takes_none_from_a_junior(bid, out):
 
 
 def test_a_line_that_nobody_gets_is_listed_with_its_duties(bid, out):
-    assert "Lines that nobody got: L2." in bid(HEAD + "ann,1,L1\n", code=3).stdout
-    assert [row["line"] for row in rows(out / "open_lines.csv")] == ["L2"]
+    assert "Lines that nobody got: L2, X1." in bid(HEAD + "ann,1,L1\n", code=3).stdout
+    assert [row["line"] for row in rows(out / "open_lines.csv")] == ["L2", "X1"]
     assert [row["reason"] for row in rows(out / "open_duties.csv")] == ["Nobody got line L2."] * 5
 
 

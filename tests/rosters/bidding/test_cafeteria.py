@@ -141,7 +141,7 @@ def test_every_week_is_legal_however_long_it_repeats_under_a_real_book(book):
     posting = post(posted, drivers, rules=rules)
     outcome = pick_runs(posting, random_bidders(rng, posted, drivers))
     assert_each_duty_once(posted, outcome)
-    assert [who for who, award in outcome.awards.items() if not award.line_id] == [drivers[-1].driver_id]
+    assert [award.line_id[0] for award in outcome.awards.values()] == ["P"] * len(posted.lines) + ["X"]
     assert sum(bool(award.choice) for award in outcome.awards.values()) > len(drivers) / 2
     picked = post(replace(posted, lines=outcome.lines), drivers, rules=rules)
     assert not picked.unusual

@@ -1,7 +1,7 @@
 """A cafeteria pick: by seniority, each driver picks a run and then days off."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, takewhile
 
 from transit_crew.model.bids import DAY_NAMES, Award, Bidder, BidOutcome, Refusal, RunChoice, name_days
 from transit_crew.rosters.bidding.exchanges import FIXED, OFF
@@ -9,6 +9,7 @@ from transit_crew.rosters.bidding.line_bid import assign_leftovers, award_choice
 from transit_crew.rosters.bidding.posting import Obstacle, Posting
 from transit_crew.rosters.bidding.witness import LATER_DRIVERS, Witness
 
+_MORE_SEARCHES = 2
 Days = frozenset[int]  # places in the week
 
 
@@ -37,6 +38,7 @@ class _Pick:
         self._first_weekday = witness.posting.roster.first_weekday
         self._offered = {(day, duty) for week in witness.weeks.tolist() for day, duty in enumerate(week)}
         self._taken: dict[tuple[int, int], Obstacle] = {}  # by day and duty
+        self._places: dict[int, list[list[int]]] = {}  # by depot, until the next choice is granted
 
     def take_turn(self, bidder: Bidder, row: int, line_id: str) -> Award:
         choice = None
@@ -91,13 +93,18 @@ class _Pick:
                     tried[days_off] = obstacle
             return False
 
+        def is_worth_trying(_: Days) -> bool:
+            """A run that strands a later driver with several sets of days off is not tried with all."""
+            failed = sum(obstacle.cause == LATER_DRIVERS for obstacle in tried.values())
+            return failed < len(bidder.days_off) + _MORE_SEARCHES
+
         refused: list[Obstacle] = []
         for rank, weekdays in enumerate(bidder.days_off, 1):
             patterns = _patterns(frozenset((day - self._first_weekday) % 7 for day in weekdays), size)
             if is_granted(patterns):
                 return rank, refused, None
             refused.append(_most_telling([tried[days_off] for days_off in patterns]))
-        if run is None or is_granted(self._other_patterns(run, size)):
+        if run is None or is_granted(takewhile(is_worth_trying, self._other_patterns(run, size))):
             return None, refused, None
         taken = [self._taken[cell] for cell in run.items() if cell in self._taken]
         return None, refused, taken[0] if taken else _most_telling(list(tried.values()))
@@ -118,9 +125,10 @@ class _Pick:
             return taken
         if run is not None and not duties:
             return Obstacle("week", "The run works only on these days.")
-        for day in range(7):
+        if depot not in self._places:
+            self._places[depot] = self.witness.places(depot)
+        for day, (off, on) in enumerate(self._places[depot]):
             weekday = DAY_NAMES[(self._first_weekday + day) % 7]
-            off, on = self.witness.places(depot, day)
             if day in days_off and not off:
                 return Obstacle("taken", f"No day off is left on {weekday}.")
             if day not in days_off and not on:
@@ -131,6 +139,7 @@ class _Pick:
         self, bidder: Bidder, row: int, duties: dict[int, int], days_off: Days | None
     ) -> Obstacle | None:
         if (obstacle := self.witness.pick(row, duties, days_off)) is None:
+            self._places.clear()
             reason = f"Taken by {bidder.driver.driver_id}, of seniority {bidder.seniority}."
             self._taken |= dict.fromkeys(duties.items(), Obstacle("taken", reason))
         return obstacle

@@ -1,7 +1,6 @@
 """Awarding whole lines: a serial dictatorship, and then a matching for the drivers who got no choice."""
 
 from collections.abc import Sequence
-from functools import cache
 
 from transit_crew.model.bids import Award, Bidder, BidOutcome, Refusal
 from transit_crew.model.rosters import Driver
@@ -41,7 +40,6 @@ def assign_leftovers(
     holders: dict[str, Driver] = {}
     closed: set[str] = set()  # lines from which no path leads to a free one
 
-    @cache
     def is_open(driver: Driver, line_id: str) -> bool:
         return posting.obstacle(driver, line_id) is None
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
-from transit_crew.model.clock import MINUTE
 from transit_crew.model.extraboard import BoardLine
 from transit_crew.model.rosters import Assignment, Driver, Line, Roster
 from transit_crew.rosters.checking.checker import RosterChecker
+from transit_crew.rosters.extraboard.weeks import BoardWeeks, plain_day
 
 
 class Obstacle(NamedTuple):
@@ -20,6 +20,15 @@ def obstacle_to(checker: RosterChecker, driver: Driver, work: list[Assignment]) 
     """The first rule that the work would break, in the checker's words."""
     found = checker.check_driver(driver, work)
     return Obstacle(found[0].rule, f"{found[0].date}: {found[0].message}") if found else None
+
+
+def legal_part(checker: RosterChecker, driver: Driver, work: list[Assignment]) -> list[Assignment]:
+    """Near the first violation, the duty is dropped whose loss leaves the fewest, until none is left."""
+    while work and (found := checker.check_driver(driver, work)):
+        near = sorted(range(len(work)), key=lambda at: abs(work[at].date - found[0].date))[:7]
+        less = ([*work[:at], *work[at + 1 :]] for at in near)
+        work = min(less, key=lambda rest: len(checker.check_driver(driver, rest)))
+    return work
 
 
 class Posting:
@@ -39,7 +48,10 @@ class Posting:
         self._without_history = RosterChecker(
             replace(checker.problem, history=()), checker.rules, checker.week_type
         )
-        self.work = {line_id: self._legal_part(list(self._lay(line_id))) for line_id in self.lines}
+        self._holiday_work = {(a.line, a.date): a for a in roster.assignments if a.date in self.unusual}
+        self._board_day = BoardWeeks(checker.rules, checker.week_type).day_length
+        self.work = {line_id: self._work_of(line_id) for line_id in self.lines}
+        self._verdicts: dict[tuple[str, str], Obstacle | None] = {}
         self._unqualified: dict[tuple[Driver, str], Obstacle | None] = {}
 
     def offset(self, on: date) -> int:
@@ -58,16 +70,15 @@ class Posting:
             if (day := line.days[self.offset(on)]) and day[0] == self.roster.problem.days.get(on):
                 yield Assignment(on, "", *day, line.line_id)
 
-    def _legal_part(self, work: list[Assignment]) -> list[Assignment]:
+    def _work_of(self, line_id: str) -> list[Assignment]:
         """What nobody could work, as on a Sunday that must stay free, must not close the line to all."""
-        if not self._without_history.check_driver(Driver(""), work):
+        work, checker = list(self._lay(line_id)), self._without_history
+        if not checker.check_driver(Driver(""), work):
             return work
-        legal: list[Assignment] = []
-        for item in work:
-            if self._without_history.check_driver(Driver(""), [*legal, item]):
-                self.unusual.add(item.date)
-            else:
-                legal.append(item)
+        # A week may need its holiday's duty, to keep a least number of hours or days.
+        extra = (self._holiday_work.get((line.line_id, on)) for on, line in self.weeks_of(line_id))
+        legal = legal_part(checker, Driver(""), sorted([*work, *filter(None, extra)], key=lambda a: a.date))
+        self.unusual |= {item.date for item in work} - {item.date for item in legal}
         return legal
 
     def present_for(self, driver: Driver, work: Iterable[Assignment]) -> list[Assignment]:
@@ -78,14 +89,23 @@ class Posting:
 
     def obstacle(self, driver: Driver, line_id: str) -> Obstacle | None:
         """An absence is none: the line stays the driver's, and others cover those dates."""
+        if (driver.driver_id, line_id) not in self._verdicts:
+            self._verdicts[driver.driver_id, line_id] = self._judge(driver, line_id)
+        return self._verdicts[driver.driver_id, line_id]
+
+    def _judge(self, driver: Driver, line_id: str) -> Obstacle | None:
         if line_id in self.board:
             return self._obstacle_on_board(driver, self.board[line_id])
         skills = Driver("", driver.depot, "", driver.weekly_hours, driver.routes, driver.vehicles)
         if (skills, line_id) not in self._unqualified:
             self._unqualified[skills, line_id] = self._lacks(skills, line_id)
-        return self._unqualified[skills, line_id] or obstacle_to(
-            self.checker, driver, self.present_for(driver, self.work[line_id])
-        )
+        return self._unqualified[skills, line_id] or self._breaks(driver, self.work[line_id])
+
+    def _breaks(self, driver: Driver, work: list[Assignment]) -> Obstacle | None:
+        found = obstacle_to(self.checker, replace(driver, absent=frozenset()), work)
+        if found and driver.absent:
+            return obstacle_to(self.checker, driver, self.present_for(driver, work))
+        return found
 
     def _lacks(self, skills: Driver, line_id: str) -> Obstacle | None:
         """Judged on the whole line, since it outlasts any absence."""
@@ -98,15 +118,14 @@ class Posting:
         return obstacle_to(self._without_history, Driver("", weekly_hours=skills.weekly_hours), work)
 
     def _obstacle_on_board(self, driver: Driver, line: BoardLine) -> Obstacle | None:
-        """The work is not known yet, so the rests and the days in a row are judged by the report times."""
+        """The work is not known yet, so each report is taken to lead to a plain day."""
         if line.depot and driver.depot and line.depot != driver.depot:
             return Obstacle("depot", f"The line is of depot {line.depot}, and the driver of {driver.depot}.")
-        some = next(duty for duties in self.roster.problem.duties.values() for duty in duties)
-        blank = replace(some, duty_id=line.line_id, depot=driver.depot, tasks=(), events=())
-        blank = replace(blank, driving=0, work=0, paid=0)
         reports = [
-            Assignment(on, "", "", replace(blank, sign_on=time, sign_off=time + MINUTE))
+            Assignment(
+                on, "", "", replace(plain_day(time, self._board_day, driver.depot), duty_id=line.line_id)
+            )
             for on in self.roster.dates
-            if (time := line.reports[self.offset(on)]) is not None
+            if (time := line.reports[self.offset(on)]) is not None and self.roster.problem.days.get(on)
         ]
-        return obstacle_to(self.checker, driver, self.present_for(driver, reports))
+        return self._breaks(driver, reports)

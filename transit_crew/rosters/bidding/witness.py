@@ -15,10 +15,12 @@ from transit_crew.rosters.bidding.exchanges import (
     FREE,
     OFF,
     RESTS,
+    SCRATCH,
     WORKS,
     Longs,
     WeekLimits,
     count_faults,
+    fittest_week,
     mend_weeks,
     slot_of,
 )
@@ -26,7 +28,7 @@ from transit_crew.rosters.bidding.posting import Obstacle, Posting, obstacle_to
 from transit_crew.rosters.checking.checker import RosterChecker
 
 LATER_DRIVERS = "later drivers"
-_WEEKS_JUDGED = 150_000  # for one choice; counted, so that a pick comes out the same anywhere
+_WEEKS_JUDGED = 50_000  # for one choice; counted, so that a pick comes out the same anywhere
 _MOST_ROUNDS = 30  # of searching and checking
 _NO_LIMIT = 2**40
 _NOBODY = Driver("")
@@ -110,7 +112,7 @@ class Witness:
         row = vacant[0]
         self._put(row, driver)
         weeks = self.weeks.copy()
-        nearest = min(vacant, key=lambda other: self._faults(row, weeks[other], self.pins[row]))
+        nearest = fittest_week(self._limits, row, weeks, self.pins, np.array(vacant))
         weeks[[row, nearest]] = weeks[[nearest, row]]
         if self._limits.is_able[row].any() and self._mend(weeks, self.pins, row) is None:
             return row
@@ -124,11 +126,11 @@ class Witness:
     def days_a_week(self, duty: int) -> int:
         return self._homes[duty].days_a_week
 
-    def places(self, depot: int, day: int) -> tuple[int, int]:
-        """How many days off, and how many duties, are still to be picked on a day."""
+    def places(self, depot: int) -> list[list[int]]:
+        """For each day, how many days off and how many duties are still to be picked."""
         own = self._limits.duties[self.weeks.max(axis=1), 2] == depot
-        is_off = self.weeks[own & (self.pins[:, day] == FREE), day] == OFF
-        return int(is_off.sum()), int((~is_off).sum())
+        is_free, is_off = self.pins[own] == FREE, self.weeks[own] == OFF
+        return [*map(list, zip((is_free & is_off).sum(axis=0), (is_free & ~is_off).sum(axis=0), strict=True))]
 
     def pick(self, row: int, duties: Mapping[int, int], days_off: frozenset[int] | None) -> Obstacle | None:
         """Settle these duties, by day, and any days off. If that is refused, nothing changes."""
@@ -172,7 +174,7 @@ class Witness:
         for seed in range(_MOST_ROUNDS):
             for other in changed():
                 faults[other] = self._faults(other, weeks[other], pins[other])
-            budget = mend_weeks(self._limits, weeks, pins, faults, budget, seed)
+            budget = mend_weeks(self._limits, weeks, pins, faults, np.empty(SCRATCH, np.int64), budget, seed)
             if faults.any():
                 return int(faults.argmax())
             refused = [other for other in changed() if self._check(other, weeks[other])]

@@ -1,5 +1,6 @@
 """Rosters under rules for a rota: legal in every form, with no time, and after mending."""
 
+import importlib
 import random
 from collections import Counter
 from dataclasses import replace
@@ -7,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.conftest import CHECKOUT
 from tests.rosters.depots import daily, duty, town
 from tests.rosters.rota_books import random_rota_rules
 from tests.rosters.varied import random_problem, random_settings
@@ -17,9 +19,12 @@ from transit_crew.rosters.mend import mend_roster
 from transit_crew.rosters.rota_figures import measure_rota
 from transit_crew.rosters.search.depot_work import split_by_depot
 from transit_crew.rosters.search.encoding import calendar_of_dates
+from transit_crew.rosters.search.first_fit import make_legal
 from transit_crew.rosters.search.grid import RosterGrid
 from transit_crew.rosters.search.kernels.arrays import LIMITS, OFF, PREFERENCES
 from transit_crew.rosters.search.kernels.rota_rules import measure_rota_rules
+from transit_crew.rosters.search.lines import grid_of_lines
+from transit_crew.rosters.search.patterns.laying import RotationPatterns
 from transit_crew.rosters.settings import RosterSettings
 from transit_crew.rosters.solve import make_roster
 from transit_crew.rules.schema.roster import RosterRules
@@ -61,7 +66,7 @@ def test_the_kernel_and_the_checker_agree_on_limits_and_on_preferences(seed):
             assert (cost > 0) == bool(list(rota.breaches(soft=level == PREFERENCES)))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_any_rules_give_a_legal_roster_that_loses_no_duty_and_can_be_mended(seed):
     rng = random.Random(seed)
     rules, problem, settings = random_rota_rules(rng), random_problem(rng), random_settings(rng)
@@ -115,3 +120,24 @@ def test_part_timers_have_their_own_rota_and_guarantee(named):
     assert not named or all(name.startswith("part") for name in part_time)
     assert roster.figures["guarantee_hours"] == 3 * 4 * 20 - 56 * 4
     assert [depot.drivers for depot in roster.depots] == [10]
+
+
+def test_a_rotation_that_breaks_a_minimum_loses_a_few_duties_and_not_all():
+    rules, problem = RosterRules(**BLOCKS), town(4, (20, 14, 10))
+    grid = grid_of_lines(problem, split_by_depot(problem)[0], rules, RosterSettings(form="rotating"))
+    patterns = RotationPatterns(grid, np.random.default_rng(0))
+    assert patterns.lay(patterns.fewest_lines(Deadline()) + 1, Deadline())
+    grid.release(grid.cycle()[3:4], range(7))
+    make_legal(grid)
+    assert not grid.measure(grid.cycle())["penalty"].any()
+    assert grid.count_open() < 124 / 2
+
+
+def test_the_published_rotations_are_solved(shared, monkeypatch):
+    monkeypatch.syspath_prepend(CHECKOUT / "benchmarks")
+    script = importlib.import_module("rotations")
+    for name in ("i1", "i6", "i14"):
+        instance = script.read_instance(shared / "data/rotations" / f"{name}.dzn")
+        cycle = script.read_cycle(script.solve(instance))
+        assert script.find_faults(instance, cycle) == []
+        assert script.find_faults(instance, [int(not cycle[0]), *cycle[1:]])

@@ -1,13 +1,14 @@
 """The search of one grid, aim by aim: cover, drivers, weekly pay, then preferences."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from transit_crew.model.deadline import Deadline
 from transit_crew.rosters.search.days_off import fill_by_weeks
-from transit_crew.rosters.search.first_fit import drop_empty_rows, fill, make_legal
+from transit_crew.rosters.search.first_fit import drop_empty_rows, fill, hire_with_work, make_legal
 from transit_crew.rosters.search.grid import RosterGrid
 from transit_crew.rosters.search.kernels.arrays import (
     DRAW,
@@ -25,7 +26,8 @@ from transit_crew.rosters.search.patterns.laying import RotationPatterns
 BATCH = 8192  # moves between looks at the clock
 HARD = 1e12
 REPAIR_TEMPERATURES = (0.05, 0.1, 0.07, 0.14)
-MORE_DRIVERS = (0.0, 0.01, 0.02, 0.04, 0.08, 0.16, 0.32)  # tried in turn, where minima leave duties open
+MORE_DRIVERS = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4)  # tried in turn, where minima leave duties open
+PATTERN_WEIGHTS = (0.015, 0.004, 0.0)  # of soft cost, so that a repair keeps what it can of a pattern
 MOVES_PER_DUTY = 2500
 LEAST_MOVES_PER_DUTY = 40  # for fair shares even when time is up: they take about as long as the check
 MOST_DAYS_JUDGED = 4e8  # over all moves of a roster: about in proportion to the time that they take
@@ -76,7 +78,7 @@ def _minimise_by_patterns(grid: RosterGrid, bound: int, budget: MoveBudget) -> N
     fewest = patterns.fewest_lines(deadline)
     for lines in [] if fewest is None else _numbers_of_lines(grid, max(fewest, bound)):
         if patterns.lay(lines, deadline):
-            _anneal_until_legal(grid, 0.02, budget, deadline)
+            _anneal_until_legal(grid, PATTERN_WEIGHTS, budget, deadline)
             if grid.staffing() < least:
                 best, least = grid.save(), grid.staffing()
         if not least.open_duties or budget.is_over(deadline):
@@ -160,7 +162,7 @@ def repair(grid: RosterGrid, budget: MoveBudget, deadline: Deadline) -> None:
             grid.restore(saved)
         return
     if grid.count_open() and not budget.is_over(deadline):
-        _anneal_until_legal(grid, 0.1 if grid.rules.keeps_to_lines else 0.0, budget, deadline)
+        _anneal_until_legal(grid, [0.1 if grid.rules.keeps_to_lines else 0.0], budget, deadline)
     fill(grid, may_hire=True)
     drop_empty_rows(grid)
 
@@ -172,34 +174,37 @@ def _meet_minima(grid: RosterGrid, budget: MoveBudget, deadline: Deadline) -> No
     for attempt, share in enumerate(MORE_DRIVERS):
         more = max(math.ceil(share * drivers), attempt)
         grid.restore(start)
-        grid.set_status(grid.candidates(more)[:more], WORKING)
-        soft_cost = 0.1 if grid.rules.keeps_to_lines and not attempt else 0.0
-        _anneal_until_legal(grid, soft_cost, budget, deadline)
+        hire_with_work(grid, more, budget.rng)
+        _anneal_until_legal(grid, [0.1, 0.02] if grid.rules.keeps_to_lines else [0.0], budget, deadline)
         fill(grid, may_hire=not grid.rotates)
         drop_empty_rows(grid)
         outcomes.append((grid.staffing(), attempt, grid.save()))
-        if not grid.count_open() or budget.is_over(deadline) or attempt - min(outcomes)[1] >= 2:
+        is_in_vain = attempt - min(outcomes)[1] >= 3 or (more and not len(grid.candidates(1)))
+        if not grid.count_open() or budget.is_over(deadline) or is_in_vain:
             break
     grid.restore(min(outcomes)[2])
 
 
-def _anneal_until_legal(grid: RosterGrid, soft_cost: float, budget: MoveBudget, deadline: Deadline) -> None:
-    """From any grid. What is still illegal in the end is opened."""
+def _anneal_until_legal(
+    grid: RosterGrid, soft_costs: Sequence[float], budget: MoveBudget, deadline: Deadline
+) -> None:
+    """From any grid, with each weight of soft cost in turn. What is still illegal in the end is opened."""
     grid.set_fair_shares()
     grid.add_dummy_drivers()
-    weights = RosterWeights(
-        penalty=1.0, open_duty=0.8, pay=0.0, soft_cost=soft_cost, most_pay=math.inf, is_repair=True
-    )
     rows = np.flatnonzero(grid.state.rows["status"] != IDLE)
-    least = float(grid.measure(rows, weights.open_duty)["penalty"].sum())
-    batch = idle = 0
-    while least > 1e-6 and idle < budget.patience and not budget.is_over(deadline):
-        if batch * BATCH > 10 * budget.patience:
-            break
-        temperature = REPAIR_TEMPERATURES[batch % len(REPAIR_TEMPERATURES)]
-        reached = _anneal(grid, weights, rows, temperature, budget)
-        idle = 0 if reached < least - 0.1 else idle + BATCH
-        least, batch = min(least, reached), batch + 1
+    for soft_cost in soft_costs:
+        weights = RosterWeights(
+            penalty=1.0, open_duty=0.8, pay=0.0, soft_cost=soft_cost, most_pay=math.inf, is_repair=True
+        )
+        least = float(grid.measure(rows, weights.open_duty)["penalty"].sum())
+        batch = idle = 0
+        while least > 1e-6 and idle < budget.patience and not budget.is_over(deadline):
+            if batch * BATCH > 10 * budget.patience:
+                break
+            temperature = REPAIR_TEMPERATURES[batch % len(REPAIR_TEMPERATURES)]
+            reached = _anneal(grid, weights, rows, temperature, budget)
+            idle = 0 if reached < least - 0.1 else idle + BATCH
+            least, batch = min(least, reached), batch + 1
     if least > 1e-6:
         # Let an open duty be cheaper than any penalty, so that as few as possible are opened.
         weights = weights._replace(open_duty=0.4)
@@ -218,7 +223,7 @@ def improve_pay_and_preferences(grid: RosterGrid, fairness: float, budget: MoveB
     least = float(grid.measure(rows)["pay"].sum())
     if least > 0 and not grid.rules.keeps_to_lines:
         saved = grid.save()
-        weights = legal_only(pay=1.0, soft_cost=0.05)
+        weights = legal_only(pay=1.0, soft_cost=0.5 if grid.rules.has_rota_preferences else 0.05)
         cool(grid, weights, rows, budget.moves // 3, (2.0, 0.1), budget, budget.deadline.share(0.25))
         if grid.state.rows["pay"][rows].sum() > least:
             grid.state = saved

@@ -3,7 +3,7 @@
 import numpy as np
 
 from transit_crew.rosters.search.grid import RosterGrid
-from transit_crew.rosters.search.kernels.arrays import DUMMY, IDLE, OFF, WORKING, Longs
+from transit_crew.rosters.search.kernels.arrays import DUMMY, IDLE, OFF, OPEN, WORKING, GridState, Longs
 
 
 def fill(grid: RosterGrid, *, may_hire: bool) -> None:
@@ -42,9 +42,31 @@ def _hire(grid: RosterGrid, column: int) -> None:
             grid.set_status(rows[grid.state.assigned[rows, column] == OFF], IDLE)
 
 
+def hire_with_work(grid: RosterGrid, count: int, rng: np.random.Generator) -> None:
+    """Each new driver works the days of an old one, on like duties taken from others, legal or not.
+
+    Under minima an empty row is legal and one with a few duties is far from it, so no search would fill it.
+    """
+    old, new = grid.rows_with(WORKING), grid.candidates(count)[:count]
+    grid.set_status(new, WORKING)
+    models = grid.state.assigned[rng.choice(old, len(new) if len(old) else 0)]
+    for row, model in zip(new.tolist(), models, strict=False):
+        for column in grid.columns:
+            if model[column] != OFF and not grid.state.cells["is_absent"][row, column]:
+                owners, first = grid.state.owners[column], int(grid.data.days["first"][column])
+                places = np.flatnonzero(np.isin(owners, old) | (owners == OPEN))
+                if len(places):
+                    place = rng.choice(places[np.argsort(abs(places + first - model[column]))[:7]])
+                    if owners[place] != OPEN:
+                        grid.release(owners[[place]], [column])
+                    grid.assign(row, column, first + int(place))
+
+
 def make_legal(grid: RosterGrid) -> None:
     """Open the dummy drivers' duties, and then those nearest to each violation until there is none."""
     grid.dismiss(grid.rows_with(DUMMY))
+    if grid.rotates and grid.holds_minima:
+        _shorten_rotation(grid)
     rows, width = grid.rows_with(WORKING), grid.state.assigned.shape[1]
     while len(rows := rows[grid.measure(rows)["penalty"] > 0]):
         changed: set[int] = set()
@@ -60,6 +82,26 @@ def make_legal(grid: RosterGrid) -> None:
                 changed.add(sequence[day // width])
         if grid.rotates:
             rows = grid.rows_with(WORKING)
+
+
+def _shorten_rotation(grid: RosterGrid) -> None:
+    """Under minima a gap widens until the rotation is empty. So where that is better, a whole line goes."""
+    while len(rows := grid.cycle()) and (penalties := grid.measure(rows)["penalty"]).any():
+        place = int(np.flatnonzero(penalties)[0])
+        place += int(grid.state.rows["penalty_day"][rows[place]]) // 7
+        near = np.unique(rows[np.arange(place - 1, place + 2) % len(rows)])
+        cuts = [(row, [column]) for row, column in np.argwhere(grid.state.assigned != OFF) if row in near]
+        saved = grid.save()
+        outcomes: list[tuple[float, int, int, GridState]] = []
+        for row, columns in [*cuts, *((row, []) for row in near)]:
+            if columns:
+                grid.release(np.array([row]), columns)
+            else:
+                grid.dismiss(np.array([row]))
+            left = grid.measure(grid.rows_with(WORKING))["penalty"].sum()
+            outcomes.append((round(left, 6), grid.count_open(), len(outcomes), grid.save()))
+            grid.restore(saved)
+        grid.restore(min(outcomes)[-1])
 
 
 def drop_empty_rows(grid: RosterGrid) -> None:

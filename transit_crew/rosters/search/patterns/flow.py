@@ -11,6 +11,8 @@ from transit_crew.rosters.search.kernels.arrays import OFF, Longs
 from transit_crew.rosters.search.patterns.network import PatternNetwork
 
 _MOST_CUT_ROUNDS = 40
+_MOST_FAILURES = 20  # in one dive
+_TOLERANCE = 1e-6
 _MOST_NODES = 1000  # of one branch and bound
 _GAP = 0.1  # annealing follows, so the pattern need not be the very best
 
@@ -32,12 +34,11 @@ class PatternFlow:
     def find(self, lines: int, deadline: Deadline) -> Longs | None:
         """The shift, or OFF, by line and column. Loops that no cut joined are put one after another."""
         highs = self._model(lines, lines, self.network.costs)
-        highs.changeColsIntegrality(len(self.arcs), self.arcs, np.ones(len(self.arcs), np.uint8))
         highs.setOptionValue("mip_rel_gap", _GAP)
         highs.setOptionValue("mip_max_nodes", _MOST_NODES)
         best: list[Longs] = []
         for _ in range(_MOST_CUT_ROUNDS):
-            if (flow := _solve(highs, deadline)) is None:
+            if (flow := self._solve_whole(highs, lines, deadline)) is None:
                 break
             tours = self._tours(np.rint(flow).astype(np.int64))
             best = min(best, tours, key=len) if best else tours
@@ -46,6 +47,30 @@ class PatternFlow:
             for tour in tours:
                 self._cut_off(highs, tour, lines)
         return self.network.shifts[np.concatenate(best)].reshape(-1, 7) if best else None
+
+    def _solve_whole(self, highs: Any, lines: int, deadline: Deadline) -> Any:
+        """Diving is much the quicker: round up an arc of the relaxation and solve again. Else branch."""
+        count, arcs = len(self.arcs), self.arcs
+        least, most = np.zeros(count), np.full(count, float(lines))
+        if (flow := _solve(highs, deadline)) is None:
+            return None
+        failures = 0
+        while flow is not None and (parts := (flow + _TOLERANCE) % 1).max() > 2 * _TOLERANCE:
+            arc = int(parts.argmax())
+            down = math.floor(flow[arc])
+            highs.changeColBounds(arc, down + 1, most[arc])
+            if (flow := _solve(highs, deadline)) is not None:
+                least[arc] = down + 1
+            elif (failures := failures + 1) < _MOST_FAILURES:
+                most[arc] = down
+                highs.changeColBounds(arc, least[arc], down)
+                flow = _solve(highs, deadline)
+        highs.changeColsBounds(count, arcs, np.zeros(count), np.full(count, float(lines)))
+        if flow is None:
+            highs.changeColsIntegrality(count, arcs, np.ones(count, np.uint8))
+            flow = _solve(highs, deadline)
+            highs.changeColsIntegrality(count, arcs, np.zeros(count, np.uint8))
+        return flow
 
     def _model(self, least_lines: float, most_lines: float, costs: Any) -> Any:
         from scipy.sparse import coo_array
@@ -101,7 +126,7 @@ def _solve(highs: Any, deadline: Deadline) -> Any:
 
     if deadline.is_over():
         return None
-    highs.setOptionValue("time_limit", deadline.remaining())
+    highs.setOptionValue("time_limit", highs.getRunTime() + deadline.remaining())
     highs.run()
     is_found = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     return np.array(highs.getSolution().col_value) if is_found else None

@@ -93,8 +93,8 @@ def build_network(grid: RosterGrid, shifts: Sequence[Shift]) -> PatternNetwork |
                 costs.append(cost)
         if len(arcs) > MOST_ARCS:
             return None
-    network = PatternNetwork(*np.array(arcs, np.int64).reshape(-1, 4).T, np.array(costs))
-    return _on_cycles(network, len(nodes))
+    tails, heads, columns, taken = np.array(arcs, np.int64).reshape(-1, 4).T
+    return _on_cycles(PatternNetwork(tails, heads, columns, taken, np.array(costs)), len(nodes))
 
 
 def _on_cycles(network: PatternNetwork, num_nodes: int) -> PatternNetwork:

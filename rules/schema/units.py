@@ -49,7 +49,7 @@ def find_hours(keys: Mapping[str, Any], *, refused: bool) -> list[Contradiction]
     found = []
     for path, value in flatten(keys):
         key = ".".join(path)
-        if not isinstance(value, float) or not value:
+        if not isinstance(value, float) or not value or key.startswith("roster.in_a_row."):
             continue
         rows = (row for row in _LENGTHS if any(fnmatchcase(key, pattern) for pattern in row.keys.split()))
         row = next((row for row in rows if value <= row.hours_up_to), None)

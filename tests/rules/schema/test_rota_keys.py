@@ -34,3 +34,11 @@ def test_a_mistake_is_named(tmp_path, keys, message):
     path.write_text(f'extends = "default"\n[roster]\n{keys}\n', encoding="utf-8")
     with pytest.raises(InputError, match=re.escape(message)):
         load_rules(path)
+
+
+def test_an_inherited_preference_can_become_a_limit_or_be_removed(tmp_path):
+    path = tmp_path / "book.toml"
+    text = 'extends = "eu-561"\nremove = ["roster.whole_days_off"]\nroster.forward_rotation = true\n'
+    path.write_text(text, encoding="utf-8")
+    roster = load_rules(path).roster
+    assert (roster.forward_rotation, roster.whole_days_off) == (True, False)

@@ -158,7 +158,8 @@ def main() -> None:
         faults = find_faults(instance, read_cycle(roster))
         counts = instance.employees, len(roster.lines), len(roster.open_duties)
         rows.append([path.stem, *counts, f"{seconds:.1f}", "; ".join(faults[:3]) or "passed"])
-    print_table(["Instance", "Employees", "Lines", "Open duties", "Seconds", "Check"], rows)
+    header = ["Instance", "Employees", "Lines", "Open duties", "Seconds", "Check"]
+    print_table("Rotating workforce instances", header, rows)
     sys.exit(any(row[-1] != "passed" for row in rows))
 
 

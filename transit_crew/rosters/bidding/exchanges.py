@@ -108,7 +108,7 @@ def _count_faults(limits: WeekLimits, row: int, week: Longs, pins: Longs, is_who
     first = week[limits.first_day]
     faults += first != OFF and duties[first, 0] < limits.starts[row, 0]
     if faults > most:
-        return faults
+        return int(faults)
     for load in range(1, limits.most.shape[1]):
         total = 0
         for day in range(7):

@@ -27,7 +27,7 @@ BATCH = 8192  # moves between looks at the clock
 HARD = 1e12
 REPAIR_TEMPERATURES = (0.05, 0.1, 0.07, 0.14)
 MORE_DRIVERS = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4)  # tried in turn, where minima leave duties open
-PATTERN_WEIGHTS = (0.015, 0.004, 0.0)  # of soft cost, so that a repair keeps what it can of a pattern
+PATTERN_WEIGHTS = (0.04, 0.015, 0.004)  # of soft cost, so that a repair keeps what it can of a pattern
 MOVES_PER_DUTY = 2500
 LEAST_MOVES_PER_DUTY = 40  # for fair shares even when time is up: they take about as long as the check
 MOST_DAYS_JUDGED = 4e8  # over all moves of a roster: about in proportion to the time that they take
@@ -78,7 +78,8 @@ def _minimise_by_patterns(grid: RosterGrid, bound: int, budget: MoveBudget) -> N
     fewest = patterns.fewest_lines(deadline)
     for lines in [] if fewest is None else _numbers_of_lines(grid, max(fewest, bound)):
         if patterns.lay(lines, deadline):
-            _anneal_until_legal(grid, PATTERN_WEIGHTS, budget, deadline)
+            # Minima hold a pattern by themselves, and soft cost would only hinder its repair.
+            _anneal_until_legal(grid, [0.0] if grid.holds_minima else PATTERN_WEIGHTS, budget, deadline)
             if grid.staffing() < least:
                 best, least = grid.save(), grid.staffing()
         if not least.open_duties or budget.is_over(deadline):
@@ -96,7 +97,7 @@ def _numbers_of_lines(grid: RosterGrid, fewest: int) -> list[int]:
     pay = sum(grid.data.duties["pay"][grid.workable_duties(column)].sum() for column in grid.columns)
     paid = sum(bool(grid.guarantee if d.weekly_hours is None else d.weekly_hours) for d in grid.work.staff)
     payroll = [paid] if grid.holds_minima and paid > fewest and pay > fewest * grid.guarantee else []
-    return payroll + sorted({fewest + max(math.ceil(s * fewest), n) for n, s in enumerate(MORE_DRIVERS[:4])})
+    return payroll + sorted({fewest + max(round(s * fewest), n) for n, s in enumerate(MORE_DRIVERS[:4])})
 
 
 def _minimise_by_annealing(grid: RosterGrid, bound: int, budget: MoveBudget) -> None:
@@ -190,7 +191,9 @@ def _anneal_until_legal(
 ) -> None:
     """From any grid, with each weight of soft cost in turn. What is still illegal in the end is opened."""
     grid.set_fair_shares()
-    grid.add_dummy_drivers()
+    # With a dummy driver at hand, a rotation would open duties before it had tried to exchange them.
+    if grid.count_open() or not grid.rotates:
+        grid.add_dummy_drivers()
     rows = np.flatnonzero(grid.state.rows["status"] != IDLE)
     for soft_cost in soft_costs:
         weights = RosterWeights(
@@ -208,6 +211,9 @@ def _anneal_until_legal(
     if least > 1e-6:
         # Let an open duty be cheaper than any penalty, so that as few as possible are opened.
         weights = weights._replace(open_duty=0.4)
+        if not len(grid.rows_with(DUMMY)):
+            grid.add_dummy_drivers()
+            rows = np.flatnonzero(grid.state.rows["status"] != IDLE)
         grid.measure(grid.rows_with(DUMMY), weights.open_duty)
         cool(grid, weights, rows, budget.patience // 3, (0.04, 0.01), budget, deadline)
     make_legal(grid)

@@ -1,6 +1,7 @@
 """Times of the service day, as whole seconds from its midnight. They may be negative or pass 24:00."""
 
 import re
+from functools import lru_cache
 
 MINUTE = 60
 HOUR = 3600
@@ -24,6 +25,7 @@ def parse_time(text: str) -> int:
     return -value if sign else value
 
 
+@lru_cache(maxsize=1 << 14)  # a plan writes each of its times many times over
 def format_time(time: int) -> str:
     """Write `HH:MM`, or `HH:MM:SS` where the seconds are not zero."""
     minutes, secs = divmod(abs(int(time)), MINUTE)

@@ -14,7 +14,7 @@ from transit_crew.model.existing import NamedPlan
 from transit_crew.model.families import families
 from transit_crew.model.plans import Plan
 from transit_crew.model.rosters import Roster
-from transit_crew.pipeline.commands.roster import _refuse_draft
+from transit_crew.pipeline.commands.roster import refuse_draft
 from transit_crew.pipeline.project.record import record_run
 from transit_crew.pipeline.project.settings import Project
 from transit_crew.pipeline.results.exports import choose_exports
@@ -87,7 +87,7 @@ def _open(source: Path | NamedPlan) -> NamedPlan:
         )
         raise InputError(Fault("is a roster's folder, and holds no plan", str(source), remedy=remedy))
     opened = open_named(source) if isinstance(source, Path) else source
-    _refuse_draft(opened)
+    refuse_draft(opened)
     return opened
 
 

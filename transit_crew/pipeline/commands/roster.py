@@ -188,7 +188,7 @@ def _open_plan(
     book = book or (load_rules(project.rules) if project.rules else None)
     opened = open_named(source, book) if isinstance(source, Path) else source
     plan = opened.plan
-    _refuse_draft(opened)
+    refuse_draft(opened)
     if book is None:
         return plan, plan.inputs.book, list(opened.notes)
     illegal = 0
@@ -213,7 +213,7 @@ def _open_plan(
     return plan, book, warnings
 
 
-def _refuse_draft(opened: NamedPlan) -> None:
+def refuse_draft(opened: NamedPlan) -> None:
     """Nobody is given work that breaks a rule. What the old roster breaks is no obstacle to a new one."""
     faults = [
         Fault(

@@ -20,9 +20,10 @@ def check_daily_rest(work: list[Worked], period: Period, rules: RosterRules) -> 
         gap = None
         if after is not None:
             gap = period.instant(after.date, after.sign_on) - period.instant(duty.date, duty.sign_off)
-        lengths = [] if gap is None else [(gap, "roster.min_rest", f"The rest after duty {duty.duty_id}")]
+        name = f"duty {duty.duty_id}" if duty.duty_id else "that day's work"  # history may have no ids
+        lengths = [] if gap is None else [(gap, "roster.min_rest", f"The rest after {name}")]
         if rules.rest_within is not None:
-            what = f"The rest that fits into the day of duty {duty.duty_id}"
+            what = f"The rest that fits into the day of {name}"
             lengths.append((seconds(rules.rest_within) - duty.spread, "roster.rest_within", what))
         if not lengths:
             continue

@@ -141,3 +141,13 @@ def test_the_published_rotations_are_solved(shared, monkeypatch):
         cycle = script.read_cycle(script.solve(instance))
         assert script.find_faults(instance, cycle) == []
         assert script.find_faults(instance, [int(not cycle[0]), *cycle[1:]])
+
+
+def test_mending_keeps_each_group_on_its_own_rotation():
+    duties = [duty(f"F{n}", "06:00", "14:00") for n in range(5)] + [duty("P", "07:00", "11:00")]
+    rules, settings = RosterRules(groups={"part": {"paid": {"max": 300}}}), RosterSettings(form="rotating")
+    old = make_roster(daily(duties, 28), rules, settings)
+    new = mend_roster(old, daily(duties[1:], 28), rules, settings)
+    assert [(a.line_id, a.next_line) for a in new.lines] == [(a.line_id, a.next_line) for a in old.lines]
+    assert new.assignments == tuple(item for item in old.assignments if item.duty.duty_id != "F0")
+    assert len(new.depots) == 1

@@ -20,6 +20,7 @@ from transit_crew.model.rosters import (
 )
 from transit_crew.rosters.checking.checker import RosterChecker
 from transit_crew.rosters.extraboard.staffing import board_from_weekday, staff_extraboard
+from transit_crew.rosters.rota_figures import measure_rota
 from transit_crew.rosters.settings import RosterSettings
 from transit_crew.rosters.totals import measure_aims, total_drivers
 
@@ -68,7 +69,13 @@ def set_roster(plan: Plan, roster: Roster, touched: Collection[str] | None = Non
         extraboard=board_from_weekday(roster, rules.first_weekday),
     )
     roster = staff_extraboard(roster, checker, is_same_book=touched is not None)
-    return replace(plan, roster=replace(roster, figures={**roster.figures, **measure_aims(roster, rules)}))
+    kept = {key: value for key, value in roster.figures.items() if not key.startswith("unmet_")}
+    return replace(
+        plan,
+        roster=replace(
+            roster, figures={**kept, **measure_aims(roster, rules), **measure_rota(roster, rules)}
+        ),
+    )
 
 
 def follow_duties(plan: Plan, day_name: str, new_ids: Mapping[str, str]) -> Plan:

@@ -6,6 +6,7 @@ from transit_crew.model.rosters import Roster, RosterVerdict
 from transit_crew.rosters.checking.checker import RosterChecker
 from transit_crew.rosters.extraboard.staffing import staff_extraboard
 from transit_crew.rosters.reasons import explain_open_duties
+from transit_crew.rosters.rota_figures import measure_rota
 from transit_crew.rosters.totals import measure_aims, total_drivers
 
 
@@ -24,6 +25,6 @@ def complete_roster(
         unchecked=verdict.unchecked,
     )
     roster = staff_extraboard(roster, checker)
-    figures = measure_aims(roster, rules)
+    figures = measure_aims(roster, rules) | measure_rota(roster, rules)
     figures["fairness_hours"] = fairness_hours
     return replace(roster, figures=figures)

@@ -1,6 +1,7 @@
 """Mending a roster after its duties have changed, so that drivers keep the work that they were given."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
@@ -21,9 +22,9 @@ from transit_crew.rosters.reasons import explain_open_duties
 from transit_crew.rosters.search.annealing import MoveBudget
 from transit_crew.rosters.search.bounds import bound_drivers
 from transit_crew.rosters.search.chains import ROWS_JUDGED
-from transit_crew.rosters.search.depot_work import DepotWork, split_by_depot
 from transit_crew.rosters.search.encoding import calendar_of_dates
 from transit_crew.rosters.search.grid import RosterGrid
+from transit_crew.rosters.search.groups import split_by_group
 from transit_crew.rosters.search.lines import grid_of_lines
 from transit_crew.rosters.settings import RosterSettings
 from transit_crew.rosters.solve import line_prefix, new_driver_ids, why_stopped
@@ -90,7 +91,7 @@ def _is_unchanged(survivors: Survivors, checker: RosterChecker, waiving: Waiving
         and (
             old.problem.drivers is not None
             or all(
-                checker.check_driver(Driver(""), [Assignment(item.date, "", item.day_type, item.duty)])
+                checker.check_alone(Assignment(item.date, "", item.day_type, item.duty))
                 for item in old.open_duties
             )
         )
@@ -108,7 +109,7 @@ def _mend(
 ) -> Roster:
     problem, rules, old = checker.problem, checker.rules, survivors.old
     roster = Roster(survivors.problem, old.form, (), (), first_weekday=rules.first_weekday, stopped="done")
-    if not (works := split_by_depot(problem)):
+    if not (works := split_by_group(problem, rules)):
         return roster
     budgets = [
         MoveBudget(np.random.default_rng([seed, number]), deadline, int(settings.effort * ROWS_JUDGED), 0)
@@ -135,12 +136,15 @@ def _mend(
 
     drivers, assignments = _read_grid(dated, survivors)
     bounds = [bound_drivers(RosterGrid(problem, work, calendar, rules, settings.week)) for work in works]
+    by_depot: Counter[str] = Counter()
+    for work, bound in zip(works, bounds, strict=True):
+        by_depot[work.depot] += bound
     return replace(
         roster,
         drivers=drivers,
         assignments=assignments,
         lower_bound=sum(bounds),
-        depots=tuple(_total_depot(*depot, drivers, rules) for depot in zip(works, bounds, strict=True)),
+        depots=tuple(_total_depot(*depot, drivers, rules) for depot in by_depot.items()),
         warnings=old.warnings,
         stopped=why_stopped(any(budget.was_cut_short for budget in budgets), deadline),
     )
@@ -159,6 +163,6 @@ def _read_grid(dated: DatedMend, survivors: Survivors) -> tuple[tuple[Driver, ..
     return tuple(drivers.values()), tuple(sorted(assignments, key=lambda item: item.date))
 
 
-def _total_depot(work: DepotWork, bound: int, drivers: Sequence[Driver], rules: RosterRules) -> DepotTotals:
-    count = sum(work.depot in ("", driver.depot) for driver in drivers)
-    return DepotTotals(work.depot, count, bound, math.ceil(round(rules.spare * count, 6)))
+def _total_depot(depot: str, bound: int, drivers: Sequence[Driver], rules: RosterRules) -> DepotTotals:
+    count = sum(depot in ("", driver.depot) for driver in drivers)
+    return DepotTotals(depot, count, bound, math.ceil(round(rules.spare * count, 6)))

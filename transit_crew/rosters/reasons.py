@@ -45,7 +45,7 @@ def _explain(
     duty: Duty,
 ) -> str:
     item = Assignment(day, "", day_type, duty)
-    if alone := checker.check_driver(Driver(""), [item]):
+    if alone := checker.check_alone(item):
         return f"No driver may work it. {alone[0].message} ({alone[0].rule})"
     routes, vehicles = roster.problem.needs(day_type, duty)
     at_depot = [(driver, why) for driver, why in obstacles if driver.depot in ("", duty.depot)]

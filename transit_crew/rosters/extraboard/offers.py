@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from transit_crew.model.clock import HOUR
-from transit_crew.model.rosters import Assignment, Driver, OpenDuty
+from transit_crew.model.rosters import Assignment, OpenDuty
 from transit_crew.rosters.checking.checker import RosterChecker
 from transit_crew.rosters.extraboard.markup import Markup
 
@@ -36,7 +36,7 @@ def _key(item: Assignment | OpenDuty) -> tuple[date, str]:
 
 def _is_workable(item: Assignment, checker: RosterChecker) -> bool:
     is_legal = all(violation.waiver for violation in item.duty.violations)
-    return is_legal and not checker.check_driver(Driver(""), [item])
+    return is_legal and not checker.check_alone(item)
 
 
 def _propose(

@@ -16,6 +16,7 @@ from transit_crew.rosters.search.annealing import MoveBudget
 from transit_crew.rosters.search.chains import ChainSearch, list_open
 from transit_crew.rosters.search.first_fit import drop_empty_rows
 from transit_crew.rosters.search.grid import RosterGrid
+from transit_crew.rosters.search.groups import lines_of_group
 from transit_crew.rosters.search.kernels.arrays import OFF, WORKING
 
 
@@ -49,14 +50,15 @@ def mend_lines(
     grid: RosterGrid, survivors: Survivors, first_lines: dict[str, str], prefix: str, budget: MoveBudget
 ) -> MendedLines:
     """`grid` is the depot's empty grid of lines. New lines are numbered on from the old, if any."""
-    old = [line for line in survivors.old.lines if line.depot == grid.work.depot]
+    own = lines_of_group(survivors.old.lines, grid.work, grid.book)
+    old = [line for line in own if line.depot == grid.work.depot]
     rows = _seat_lines(grid, old, first_lines)
     is_changed, locked = _enter_duties(grid, rows, survivors)
     _make_legal(grid, is_changed, locked)
     search = ChainSearch(grid, budget, locked)
-    if grid.rotates and (named := survivors.problem.drivers) is not None:
+    if grid.rotates and survivors.problem.drivers is not None:
         # A line without a driver would take a week's work from each of the others in turn.
-        search.most_new_rows = sum(grid.work.depot in ("", driver.depot) for driver in named) - len(old)
+        search.most_new_rows = len(grid.work.staff) - len(old)
     search.cover(list_open(grid))
     drop_empty_rows(grid)
 

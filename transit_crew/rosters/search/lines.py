@@ -39,6 +39,8 @@ def grid_of_lines(
 
 def add_payroll_lines(lines: RosterGrid, dated: RosterGrid) -> None:
     """Paid drivers without a line get one if that saves pay. Otherwise they stay free to cover absences."""
+    if lines.holds_minima:  # an empty line may be illegal; a rotation's pattern has counted them already
+        return
     rows = lines.cycle()
     assigned = lines.state.assigned[rows]
     if lines.data.duties["pay"][assigned[assigned != OFF]].sum() <= lines.state.rows["guarantee"][rows].sum():

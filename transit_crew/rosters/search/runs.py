@@ -18,6 +18,7 @@ from transit_crew.rosters.search.kernels.moves import anneal
 from transit_crew.rosters.search.kernels.run_moves import anneal_runs
 
 _LINE_TEMPERATURES = (3.0, 0.15)
+_OLD_ROTATION_TEMPERATURES = (30.0, 0.15)
 _RUN_TEMPERATURES = (0.4, 0.05)
 _PAY_A_MINUTE = 1 / 60  # an hour of weekly guarantee or overtime weighs as an hour of change in sign-on
 _LEAST_MOVES_A_DUTY = 120  # enough for lines of one run, which a depot needs even from a hurried search
@@ -81,6 +82,10 @@ def share_work(grid: RosterGrid, fairness: float, budget: MoveBudget) -> float:
     most = duties["pay"].max() * grid.rules.duties_per_week
     # If no week can reach the guarantee, everyone is paid the same, and a swap of runs gains nothing.
     grid.rules = grid.rules._replace(evens_hours=bool((grid.state.rows["guarantee"][rows] <= most).any()))
+    if grid.state.rows["is_old"].any():  # a few minutes of pay are no reason to change a posted line
+        weights = legal_only(pay=_PAY_A_MINUTE, soft_cost=1.0)
+        _cool_with_runs(grid, weights, budget.moves, _OLD_ROTATION_TEMPERATURES, budget)
+        return 0.0
     first = replace(budget, deadline=budget.deadline.share(0.8))
     spent = improve_pay_and_preferences(grid, fairness, first)
     budget.was_cut_short |= first.was_cut_short

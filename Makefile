@@ -12,11 +12,12 @@ demo: install
 test: install-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
-lint: install-dev
+lint: install-dev node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p transit_crew
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 wheel-check: install-dev
 	$(BIN)/python .ci/check_wheel.py
@@ -24,6 +25,11 @@ wheel-check: install-dev
 install: .venv/installed
 
 install-dev: .venv/installed-dev
+
+# Only for linting the browser code. Users need no Node.
+node_modules: package.json
+	npm install --silent --no-audit --no-fund
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

@@ -1,7 +1,6 @@
 """report.html: one page that holds its own data, style and script, and asks the network for nothing."""
 
 import json
-from importlib.resources import files
 from os import PathLike
 from pathlib import Path
 
@@ -9,22 +8,13 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from transit_crew.model.plans import Plan
+from transit_crew.report.bundling import bundle, read_asset
+from transit_crew.report.cost_data import cost_data
 from transit_crew.report.figures import pay_to_platform, unmet_limits
 from transit_crew.report.page_data import day_data, plan_data
 from transit_crew.report.workability import FIGURES, measure_workability
 
-_STYLES = ("page.css", "views.css")
-_SCRIPTS = (
-    "dom.js",
-    "data.js",
-    "charts.js",
-    "map.js",
-    "overview.js",
-    "gantt.js",
-    "schedule.js",
-    "sheets.js",
-    "app.js",
-)
+_STYLES = ("page.css", "views.css", "cards.css")
 
 
 def write_report(plan: Plan, path: str | PathLike[str]) -> None:
@@ -32,7 +22,7 @@ def write_report(plan: Plan, path: str | PathLike[str]) -> None:
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {"number": _number, "counted": _counted}
-    page = environment.from_string(_asset("page.html")).render(
+    page = environment.from_string(read_asset("page.html")).render(
         plan=plan,
         title=(plan.timetable and plan.timetable.agency) or plan.name,
         dates=list(plan.calendar),
@@ -43,16 +33,12 @@ def write_report(plan: Plan, path: str | PathLike[str]) -> None:
         pay_to_platform=pay_to_platform,
         figures=FIGURES,
         workability={day.name: measure_workability(day.cut.duties, day.case) for day in plan.days},
-        style=Markup("".join(map(_asset, _STYLES))),
-        script=Markup("".join(map(_asset, _SCRIPTS))),
-        plan_data=_embed(plan_data(plan)),
+        style=Markup("".join(map(read_asset, _STYLES))),
+        script=Markup(bundle("app.js")),
+        plan_data=_embed(plan_data(plan) | {"costs": cost_data(plan)}),
         day_data=[_embed(day_data(plan, day)) for day in plan.days],
     )
     Path(path).write_bytes(page.encode("utf-8", errors="replace"))
-
-
-def _asset(name: str) -> str:
-    return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
 
 
 def _embed(data: object) -> Markup:

@@ -97,6 +97,8 @@ class Project(BaseModel):
     start: Date | None = None
     weeks: Annotated[int, Field(ge=1, le=106)] | None = None
     strict: bool = False
+    routes: Names = ()
+    agency: str | None = None
 
     blocks: Blocks | None = None
     flex: Annotated[float, Field(ge=0, le=1440)] | None = None

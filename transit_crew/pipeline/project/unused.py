@@ -10,7 +10,7 @@ from transit_crew.pipeline.project.settings import Project, load_project
 log = logging.getLogger(__name__)
 
 _DATES = {"date", "start", "weeks"}
-_FEED = {"feed", "format", "strict", "limits", *_DATES}
+_FEED = {"feed", "format", "strict", "limits", "routes", "agency", *_DATES}
 _VEHICLES = {
     "blocks",
     "flex",

@@ -1,23 +1,27 @@
-// Which view and day type are shown. Both are in the address, so that a link or Back leads to them.
+// Which view and day type are shown.
+
+import { here, link } from "./address.js";
+import { dutyCards } from "./cards.js";
+import { costView } from "./costs.js";
+import { days, plan } from "./data.js";
+import { byId, hideTip, html, setChildren } from "./dom.js";
+import { overview } from "./overview.js";
+import { rosterGrid } from "./roster.js";
+import { schedule } from "./schedule.js";
+import { sheetView } from "./sheets.js";
+import { timetables } from "./timetables.js";
 
 const VIEWS = new Map([
   ["overview", ["Overview", overview]],
   ["schedule", ["Duties and blocks", schedule]],
   ["roster", ["Roster", rosterGrid]],
   ["cards", ["Duty cards", dutyCards]],
+  ["sheets", ["Sheets", sheetView]],
+  ["costs", ["Costs", costView]],
   ["timetables", ["Timetables", timetables]],
 ]);
 
 let shown = {};
-const here = () => new URLSearchParams(location.hash.slice(1));
-
-function link(place) {
-  return `#${new URLSearchParams(Object.entries(place).filter(([, value]) => value != null))}`;
-}
-
-function remember(changes) {
-  history.replaceState(null, "", link({ ...Object.fromEntries(here()), ...changes }));
-}
 
 function showPlace() {
   const place = here();

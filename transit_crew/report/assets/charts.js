@@ -1,11 +1,13 @@
 // Step charts: needs through the day, and the search's progress.
 
-function roundStep(span, count) {
+import { HOUR, clamp, clock, empty, fill, hideTip, least, legend, most, number, showTip, svg } from "./dom.js";
+
+export function roundStep(span, count) {
   const power = 10 ** Math.floor(Math.log10(span / count));
   return [1, 2, 5, 10].map((factor) => factor * power).find((step) => span / step <= count);
 }
 
-function ticks(low, high, step) {
+export function ticks(low, high, step) {
   const values = [];
   for (let at = Math.ceil(low / step); at * step <= high + step / 1e6; at++) values.push(at * step || 0);
   return values;
@@ -59,7 +61,7 @@ function underWay(spans, start) {
   return [...changes].sort((a, b) => a[0] - b[0]).map(([time, change]) => [time, (count += change)]);
 }
 
-function needsChart(day, width) {
+export function needsChart(day, width) {
   const atWork = day.duties.flatMap((duty) => duty.events().filter((event) => event.kind !== "unpaid_break"));
   const series = [
     { name: "Drivers on paid time", colour: "#c9602b", points: underWay(atWork, day.start) },
@@ -78,7 +80,7 @@ function needsChart(day, width) {
   ];
 }
 
-function convergenceChart(day, width) {
+export function convergenceChart(day, width) {
   const { history, bound } = day.raw;
   if (!history.length) return empty("The search left no record of its progress.");
   const series = [{ name: "Best cost", colour: "#1769c4", points: history }];

@@ -1,12 +1,14 @@
 // Unpacks what page_data.py wrote. A day is read when it is first shown, and events when first drawn.
 
-const plan = JSON.parse(byId("plan").textContent);
+import { HOUR, byId, groupBy, html, least, most, naturally, select, sum } from "./dom.js";
 
-const ROUTE_COLOURS = [
+export const plan = JSON.parse(byId("plan").textContent);
+
+export const ROUTE_COLOURS = [
   "#2f74c8", "#14897f", "#7a5bc7", "#c9602b", "#b8487f", "#1b87ad",
   "#5f8a22", "#4f5fbd", "#a97814", "#9a4fb0", "#2c8a55", "#96604a",
 ];
-const KINDS = new Map([
+export const KINDS = new Map([
   ["trip", { name: "Trip" }],
   ["extra", { name: "Extra work", colour: "#8a7b5c" }],
   ["pull_out", { name: "Pull-out", colour: "#3d4a59" }],
@@ -21,8 +23,8 @@ const KINDS = new Map([
   ["break", { name: "Paid break", colour: "#a9dfb9" }],
   ["unpaid_break", { name: "Unpaid break", colour: "#9aa8b7", isThin: true }],
 ]);
-const LEFTOVER = "#d92d35";
-const kindOf = (move) => KINDS.get(move.kind) ?? { name: move.kind, colour: "#8a7b5c" };
+export const LEFTOVER = "#d92d35";
+export const kindOf = (move) => KINDS.get(move.kind) ?? { name: move.kind, colour: "#8a7b5c" };
 
 function once(make) {
   let value;
@@ -109,10 +111,10 @@ class Day {
   }
 }
 
-const days = plan.days.map((_, at) => once(() => new Day(JSON.parse(byId(`day-${at}`).textContent))));
+export const days = plan.days.map((_, at) => once(() => new Day(JSON.parse(byId(`day-${at}`).textContent))));
 
 /** The controls that narrow a list of duties or vehicles, and the tests that they stand for. */
-function makeFilter(day, onchange) {
+export function makeFilter(day, onchange) {
   const choice = (name, values, text) =>
     select(name, [["", name], ...[...new Set(values)].filter(Boolean).sort(naturally).map((id) => [id, text(id)])], onchange);
   const search = html("input", {

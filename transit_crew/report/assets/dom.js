@@ -1,9 +1,9 @@
 // Building elements and writing values. Text only ever enters the page as a text node or an attribute.
 
-const HOUR = 3600;
-const byId = (id) => document.getElementById(id);
+export const HOUR = 3600;
+export const byId = (id) => document.getElementById(id);
 
-function fill(node, attributes, children) {
+export function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
     else if (value != null && value !== false) node.setAttribute(name, value);
@@ -12,37 +12,37 @@ function fill(node, attributes, children) {
   return node;
 }
 
-const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
-const svg = (tag, attributes = {}, ...children) =>
+export const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-function setChildren(node, ...children) {
+export function setChildren(node, ...children) {
   node.replaceChildren();
   return fill(node, {}, children);
 }
 
 const twoDigits = (value) => String(value).padStart(2, "0");
-const number = (value, digits = 0) => value.toLocaleString("en", { maximumFractionDigits: digits });
-const plural = (count, one, many = one + "s") => `${number(count)} ${count === 1 ? one : many}`;
-const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
-const most = (items, value) => items.reduce((top, item) => Math.max(top, value(item)), -Infinity);
-const least = (items, value) => -most(items, (item) => -value(item));
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const naturally = new Intl.Collator("en", { numeric: true }).compare;
+export const number = (value, digits = 0) => value.toLocaleString("en", { maximumFractionDigits: digits });
+export const plural = (count, one, many = one + "s") => `${number(count)} ${count === 1 ? one : many}`;
+export const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
+export const most = (items, value) => items.reduce((top, item) => Math.max(top, value(item)), -Infinity);
+export const least = (items, value) => -most(items, (item) => -value(item));
+export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+export const naturally = new Intl.Collator("en", { numeric: true }).compare;
 
-function clock(time) {
+export function clock(time) {
   const minutes = Math.abs(Math.floor(time / 60));
   return `${time < 0 ? "-" : ""}${twoDigits(Math.floor(minutes / 60))}:${twoDigits(minutes % 60)}`;
 }
 
-function duration(seconds) {
+export function duration(seconds) {
   const minutes = Math.round(seconds / 60);
   return minutes < 60 ? `${minutes} min` : `${number(Math.floor(minutes / 60))} h ${twoDigits(minutes % 60)}`;
 }
 
-const period = (item) => `${clock(item.start)}–${clock(item.end)}`;
+export const period = (item) => `${clock(item.start)}–${clock(item.end)}`;
 
-function groupBy(items, key) {
+export function groupBy(items, key) {
   const groups = new Map();
   for (const item of items) {
     const name = key(item);
@@ -52,28 +52,28 @@ function groupBy(items, key) {
   return groups;
 }
 
-const card = (title, note, ...children) =>
+export const card = (title, note, ...children) =>
   html("section", { class: "card" }, html("h2", {}, title, note && html("small", {}, note)), ...children);
-const empty = (text) => html("p", { class: "empty" }, text);
-const button = (text, name, onclick) => html("button", { type: "button", title: name, "aria-label": name, onclick }, text);
-const legend = (entries) =>
+export const empty = (text) => html("p", { class: "empty" }, text);
+export const button = (text, name, onclick) => html("button", { type: "button", title: name, "aria-label": name, onclick }, text);
+export const legend = (entries) =>
   html("div", { class: "legend" },
     entries.map(([name, colour]) => html("span", {}, html("i", { style: `background:${colour}` }), name)));
 
 /** Columns from `firstNumber` on are set to the right. */
-function table(header, rows, firstNumber = Infinity) {
+export function table(header, rows, firstNumber = Infinity) {
   const cell = (tag) => (value, at) => html(tag, { class: at >= firstNumber && "number" }, value);
   return html("table", {},
     html("thead", {}, html("tr", {}, header.map(cell("th")))),
     html("tbody", {}, rows.map((row) => html("tr", {}, row.map(cell("td"))))));
 }
 
-function select(name, options, onchange) {
+export function select(name, options, onchange) {
   return html("select", { "aria-label": name, onchange },
     options.map(([value, text]) => html("option", { value }, text)));
 }
 
-function showTip(event, lines) {
+export function showTip(event, lines) {
   const tip = byId("tip");
   tip.hidden = !lines;
   if (!lines) return;
@@ -83,10 +83,10 @@ function showTip(event, lines) {
   tip.style.top = `${beside(event.clientY, tip.offsetHeight, innerHeight)}px`;
 }
 
-const hideTip = () => showTip(null, null);
+export const hideTip = () => showTip(null, null);
 
 /** Calls `drag(dx, dy)` while the pointer is held and moved, and `click` if it was not moved. */
-function onDrag(node, drag, click = () => {}) {
+export function onDrag(node, drag, click = () => {}) {
   let last = null;
   let hasMoved = false;
   node.addEventListener("pointerdown", (event) => {
@@ -107,7 +107,7 @@ function onDrag(node, drag, click = () => {}) {
 }
 
 /** Calls `zoom(factor, event)` for Ctrl and the wheel, or a pinch. The wheel alone still scrolls. */
-function onZoom(node, zoom) {
+export function onZoom(node, zoom) {
   node.addEventListener("wheel", (event) => {
     if (!event.ctrlKey && !event.metaKey) return;
     event.preventDefault();

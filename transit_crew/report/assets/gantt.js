@@ -1,5 +1,8 @@
 // A Gantt chart on a canvas that draws only the rows in sight, so that its speed does not depend on their number.
 
+import { ticks } from "./charts.js";
+import { HOUR, clamp, clock, html, onDrag, onZoom, showTip } from "./dom.js";
+
 const ROW = 22;
 const AXIS = 22;
 const LABELS = 104;
@@ -7,7 +10,7 @@ const FONT = "11px Inter, system-ui, 'Liberation Sans', sans-serif";
 const TIME_STEPS = [5, 10, 15, 30, 60, 120, 180, 360, 720, 1440].map((minutes) => minutes * 60);
 
 /** The stretch of the day that the charts show. They share it, and so zoom together. */
-class TimeWindow {
+export class TimeWindow {
   constructor(day) {
     this.day = day;
     this.charts = [];
@@ -31,7 +34,7 @@ class TimeWindow {
 }
 
 /** `paint(row, chart)` draws a row; `describe` and `pick` get the row and the time under the pointer. */
-class Gantt {
+export class Gantt {
   constructor(name, times, { paint, describe, pick }) {
     Object.assign(this, { times, paint, rows: [], width: 0, height: 0 });
     this.canvas = html("canvas", { role: "img", "aria-label": name });

@@ -1,8 +1,12 @@
 // Depots and relief points over the network's own lines. There are no tiles: the page works offline.
 
+import { roundStep } from "./charts.js";
+import { plan } from "./data.js";
+import { button, clamp, empty, groupBy, hideTip, html, least, legend, most, number, onDrag, onZoom, plural, setChildren, showTip, svg } from "./dom.js";
+
 const KM_A_DEGREE = 111.2;
 
-function networkMap(day, width, height) {
+export function networkMap(day, width, height) {
   const points = plan.map.points.map(([kind, id, name, lat, lon]) => ({ kind, id, name, lat, lon }));
   if (!points.length) return empty("No depot or relief point has coordinates.");
   const shrink = Math.cos((points[0].lat * Math.PI) / 180);

@@ -1,6 +1,10 @@
 // The first view: one day type at a glance.
 
-const MOST_LISTED = 500;
+import { convergenceChart, needsChart } from "./charts.js";
+import { card, clamp, duration, fill, groupBy, html, number, period, setChildren, sum, table } from "./dom.js";
+import { networkMap } from "./map.js";
+
+export const MOST_LISTED = 500;
 
 function shareBar(share) {
   return html("div", { class: "bar", style: `width:${clamp(share, 0, 1) * 100}%` });
@@ -31,7 +35,7 @@ function leftoversCard(day) {
     html("div", { class: "scroll", style: "max-height:320px" }, table(["Block", "Time", "Places", "Reason"], rows)));
 }
 
-function overview(day, view) {
+export function overview(day, view) {
   const needs = card("Vehicles and drivers through the day", "a bus may stand while its driver has a break");
   const search = card("Convergence", day.raw.stopped && `stopped: ${day.raw.stopped}`);
   const map = card("Depots and relief points");

@@ -1,5 +1,11 @@
 // Duties above blocks, on one time axis. Choosing a duty shows its pieces on the blocks.
 
+import { remember } from "./address.js";
+import { paddle } from "./cards.js";
+import { KINDS, LEFTOVER, ROUTE_COLOURS, kindOf, makeFilter } from "./data.js";
+import { button, clamp, duration, empty, groupBy, html, legend, naturally, number, period, plural, setChildren } from "./dom.js";
+import { Gantt, TimeWindow } from "./gantt.js";
+
 const within = (time) => (span) => time != null && span.start <= time && time <= span.end;
 
 function paintMove(day, chart, move) {
@@ -79,7 +85,7 @@ function scheduleKey(day) {
   return legend(day.leftovers.length ? [...entries, ["Leftover (outline)", LEFTOVER]] : entries);
 }
 
-function schedule(day, view, place) {
+export function schedule(day, view, place) {
   const vehicles = [...groupBy([...day.blocks].sort((a, b) => a.start - b.start), (block) => block.vehicle)]
     .map(([id, blocks]) => ({ id, blocks })).sort((a, b) => naturally(a.id, b.id));
   const state = { duty: null, choose };

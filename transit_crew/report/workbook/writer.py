@@ -1,0 +1,82 @@
+"""Writing a sheet of typed columns."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from transit_crew.model.clock import DAY, format_time
+from transit_crew.model.duties import Duty
+from transit_crew.model.plans import DayPlan, Plan
+
+# A column is a title, a kind and a width. Times and lengths of time are given in seconds.
+Column = tuple[str, str, int]
+_FORMATS = {
+    "text": "@",
+    "time": "[h]:mm",
+    "count": "#,##0",
+    "amount": "#,##0.00",
+    "ratio": "0.000",
+    "share": "0.00%",
+}
+_MOST_ROWS = 1_048_575  # below a sheet's header
+DUTY: list[Column] = [("Day", "text", 12), ("Duty", "text", 10), ("Type", "text", 12)]
+
+
+class SheetWriter:
+    def __init__(self, workbook: Any) -> None:
+        self._workbook = workbook
+        self._formats = {kind: workbook.add_format({"num_format": form}) for kind, form in _FORMATS.items()}
+        self._formats["before midnight"] = workbook.add_format({"num_format": "@", "align": "right"})
+        self._header = workbook.add_format(
+            {"bold": True, "font_color": "white", "bg_color": "#14283F", "text_wrap": True, "valign": "top"}
+        )
+
+    def add(
+        self, name: str, columns: Sequence[Column], rows: Iterable[Sequence[Any]], frozen: int = 1
+    ) -> None:
+        """Text is always written as text, so no id becomes a number and no name a formula."""
+        sheet, number = self._start(name, columns, frozen), 0
+        kinds = [(kind, self._formats[kind]) for _, kind, _ in columns]
+        for row in rows:
+            if number == _MOST_ROWS:
+                name += "+"
+                sheet, number = self._start(name, columns, frozen), 0
+            number += 1
+            for column, (value, (kind, form)) in enumerate(zip(row, kinds, strict=False)):
+                if value is None or value == "":
+                    continue
+                if kind == "text":
+                    _write_text(sheet, number, column, value, form)
+                elif kind == "time" and value < 0:  # a spreadsheet cannot show a negative time
+                    sheet.write_string(number, column, format_time(value), self._formats["before midnight"])
+                else:
+                    sheet.write_number(number, column, value / DAY if kind == "time" else value, form)
+        sheet.autofilter(0, 0, number, len(columns) - 1)
+
+    def _start(self, name: str, columns: Sequence[Column], frozen: int) -> Any:
+        sheet = self._workbook.add_worksheet(name)
+        sheet.freeze_panes(1, frozen)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(0)
+        sheet.set_row(0, 32)
+        for column, (title, kind, width) in enumerate(columns):
+            sheet.set_column(column, column, width, self._formats[kind])
+            _write_text(sheet, 0, column, title, self._header)
+        return sheet
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, form: Any) -> None:
+    # XlsxWriter takes text between these tags for markup of its own, and would not escape it.
+    sheet.write_string(row, column, f"{text} " if text.startswith("<r>") else text, form)
+
+
+def each_duty(plan: Plan) -> Iterator[tuple[DayPlan, Duty]]:
+    return ((day, duty) for day in plan.days for duty in day.cut.duties)
+
+
+def place_name(day: DayPlan, place: str) -> str:
+    return day.case.place_names.get(place) or place
+
+
+def columns_of(kind: str, *titles: str) -> list[Column]:
+    return [(title, kind, 11) for title in titles]

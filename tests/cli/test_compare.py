@@ -1,3 +1,4 @@
+import csv
 import json
 from dataclasses import replace
 
@@ -5,6 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from tests.adapters.plans import BOOK, SHUTTLE, make_feed, make_plan
+from transit_crew.adapters.plan_folder.output_folder import output_folder
 from transit_crew.adapters.tods.writing import write_tods
 from transit_crew.cli.main import cli
 from transit_crew.model.plans import Inputs
@@ -44,7 +46,9 @@ def test_the_table_shows_the_change(compare):
     result = compare("ours today --day weekday")
     lines = [" ".join(line.split()) for line in result.stdout.splitlines()]
     assert (result.exit_code, "saturday" in result.stdout) == (0, False)
-    assert {"cost 1,080 1,620 +540 +50.0%", "duties 2 3 +1 +50.0%", "- c is new"} <= set(lines)
+    assert {"cost 1,080 1,620 +540 +50.0%", "duties 2 3 +1 +50.0%"} <= set(lines)
+    assert {"pay 960 1,440 +480 +50.0%", "steering costs 120 180 +60 +50.0%"} <= set(lines)
+    assert "Runs of weekday: 0 unchanged, 1 changed, 1 renumbered, 1 added, 0 removed." in lines
 
 
 def test_a_cheaper_cut_that_drops_work_is_not_like_for_like(compare, tmp_path):
@@ -80,3 +84,23 @@ def test_plans_of_different_timetables_are_each_priced_on_their_own(compare, tmp
 def test_bad_input(compare, words, message):
     result = compare(words)
     assert (result.exit_code, message in result.stderr) == (2, True)
+
+
+def test_the_old_plan_keeps_its_own_pay_unless_a_book_is_given(compare, tmp_path):
+    feed = make_feed(tmp_path / "same", [*SHUTTLE, "s1 sat 12:00 AB"])
+    richer = BOOK.model_copy(update={"pay": BOOK.pay.model_copy(update={"guarantee": 500.0})})
+    write_tables(replace(make_plan(feed, BLOCKS), inputs=Inputs(richer), roster=None), tmp_path / "new")
+    assert compare("ours new --out changes").exit_code == 0
+    with (tmp_path / "changes/changed_runs.csv").open() as file:
+        rows = [(r["differs"], float(r["old_pay"]), float(r["new_pay"])) for r in csv.DictReader(file)]
+    assert rows == [("pay", 480, 500)] * 3
+    assert "Runs of saturday" in (tmp_path / "changes/changes.html").read_text(encoding="utf-8")
+    assert json.loads(compare("ours new --rules metro --out changes --json").stdout)["changed_runs"] == []
+
+
+def test_the_changes_never_take_the_place_of_a_plan(compare, tmp_path):
+    with output_folder(tmp_path / "other") as folder:
+        (folder / "plan.json").write_text("{}")
+    result = compare("ours today --out other")
+    assert (result.exit_code, "output of another command" in result.stderr) == (2, True)
+    assert (tmp_path / "other/plan.json").exists()

@@ -46,6 +46,7 @@ from transit_crew.pipeline.commands.roster import RosterResult, roster_again
 from transit_crew.pipeline.project.settings import load_project
 from transit_crew.pipeline.project.steering import Steering
 from transit_crew.pipeline.results import plan_folder
+from transit_crew.pipeline.results.changes import write_changes
 from transit_crew.pipeline.results.check import CheckResult
 from transit_crew.pipeline.results.frames import origin_of
 from transit_crew.pipeline.results.plan import PlanResult
@@ -174,14 +175,20 @@ def compare(
     case: PathLike | Case | WithTasks | None = None,
     rules: Rules | None = None,
     day: str | None = None,
+    out: PathLike | None = None,
 ) -> dict[str, Any]:
-    """Price two cuts under one rule book, and say what changed: what `compare --json` prints."""
+    """Price two cuts, and say what changed: what `compare --json` prints. `out` gets the page and tables."""
     origins = [origin_of(side) if is_frame(side) else plan_in(side) for side in (after, before)]
     own = next((origin.inputs.book for origin in origins if origin), None)
     sides = as_duties("before", before), as_duties("after", after)
     book = load_rules(rules) if rules is not None else None if is_path(after) else own
     common = None if case is None else as_work("case", case)
-    return dict(plain(compare_cuts(*sides, book, case=common, day=day)))
+    compared = compare_cuts(*sides, book, case=common, day=day, is_book_given=rules is not None)
+    if out is not None:
+        write_changes(
+            compared.summary, compared.differences, compared.names, Path(out), [*sides, common, rules]
+        )
+    return dict(plain(compared.summary))
 
 
 @reporting_warnings

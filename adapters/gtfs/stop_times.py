@@ -30,6 +30,7 @@ _ZONES = (*_FLEX, "start_service_area_id", "end_service_area_id", "pickup_area_i
 _TIMES = ("arrival_time", "departure_time")
 _BOARDING = ("pickup_type", "drop_off_type")
 _DISTANCE = "shape_dist_traveled"
+_OPTIONAL = (*_ZONES, *_BOARDING, _DISTANCE, "timepoint")
 _OVERFLOW = "overflow"
 _CHUNK = 250_000
 
@@ -47,6 +48,7 @@ class StopTimes:
     distance: NDArray[np.float32]  # in the feed's own unit; NaN where blank or not needed
     is_flexible: NDArray[np.bool_]
     is_closed: NDArray[np.bool_]  # nobody may get on or off
+    is_approximate: NDArray[np.bool_]  # the feed says that it is no timing point
 
     def take(self, rows: NDArray[np.intp] | NDArray[np.bool_]) -> None:
         for field in fields(self):
@@ -58,9 +60,7 @@ def read_stop_times(
 ) -> StopTimes | None:
     """The rows in order of trip and sequence, or None if the file cannot be read at all."""
     try:
-        found = tables.look_over(
-            "stop_times", _REQUIRED[:1], [*_REQUIRED[1:], *_ZONES, *_BOARDING, _DISTANCE]
-        )
+        found = tables.look_over("stop_times", _REQUIRED[:1], [*_REQUIRED[1:], *_OPTIONAL])
         if found is None:
             raise InputError(Fault("is empty", "stop_times.txt", remedy="Export the feed again"))
         text, header = found
@@ -149,9 +149,7 @@ class _Reader:
             raise _RowsSpanLines
 
     def _frames(self, body: "_Body") -> Iterator[pd.DataFrame]:
-        wanted = [
-            column for column in (*_REQUIRED, *_ZONES, *_BOARDING, _DISTANCE) if column in self.header.columns
-        ]
+        wanted = [column for column in (*_REQUIRED, *_OPTIONAL) if column in self.header.columns]
         names = {str(self.header.columns.index(column)): column for column in wanted}
         names[str(len(self.header.columns))] = _OVERFLOW
         frames = pd.read_csv(  # type: ignore[call-overload]
@@ -207,6 +205,7 @@ class _Reader:
             _end_distances(frame, trip, sequence),
             is_flexible,
             _is_closed(chunk, len(frame)),
+            _is_approximate(chunk, len(frame)),
         )
         rows.sequence[filled[_OVERFLOW]] = WRONG
         rows.take(is_row)
@@ -295,6 +294,12 @@ def _is_closed(chunk: Mapping[str, Column], rows: int) -> NDArray[np.bool_]:
         return np.zeros(rows, bool)
     no_pickup, no_drop_off = (chunk[name].where(lambda text: clean(text) == "1") for name in _BOARDING)
     return no_pickup & no_drop_off
+
+
+def _is_approximate(chunk: Mapping[str, Column], rows: int) -> NDArray[np.bool_]:
+    if "timepoint" not in chunk:
+        return np.zeros(rows, bool)
+    return chunk["timepoint"].where(lambda text: clean(text) in ("0", "0.0"))
 
 
 def _end_distances(frame: pd.DataFrame, trip: Ints, sequence: Ints) -> NDArray[np.float32]:

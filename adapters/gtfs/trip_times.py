@@ -62,7 +62,12 @@ def time_trips(
     stated = np.full(len(trip_ids), np.nan)
     stated[rows.trip[starts]] = rows.distance[ends] - rows.distance[starts]
     calls = Calls(
-        tuple(stop.stop_id for stop in stops), rows.stop, rows.arrival, rows.departure, is_interpolated
+        tuple(stop.stop_id for stop in stops),
+        rows.stop,
+        rows.arrival,
+        rows.departure,
+        is_interpolated,
+        rows.is_approximate.tobytes() if rows.is_approximate.any() else b"",
     )
     closed = np.setdiff1d(rows.stop[rows.is_closed], rows.stop[~rows.is_closed])
     closed_stops = tuple(sorted(stops[stop].stop_id for stop in closed))

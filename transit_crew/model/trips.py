@@ -51,6 +51,7 @@ class Calls:
     arrival: NDArray[np.int32]
     departure: NDArray[np.int32]
     is_interpolated: NDArray[np.bool_]
+    is_approximate: bytes = b""  # a byte a row, set where `timepoint` is 0; empty if it never is
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Calls) and all(

@@ -12,6 +12,9 @@ from transit_crew.report.bundling import bundle, read_asset
 from transit_crew.report.cost_data import cost_data
 from transit_crew.report.figures import pay_to_platform, unmet_limits
 from transit_crew.report.page_data import day_data, plan_data
+from transit_crew.report.postings.paddles import paddle_data
+from transit_crew.report.postings.timing_points import TimingPoints
+from transit_crew.report.postings.wording import agency_of
 from transit_crew.report.workability import FIGURES, measure_workability
 
 _STYLES = ("page.css", "views.css", "cards.css")
@@ -22,6 +25,13 @@ def write_report(plan: Plan, path: str | PathLike[str]) -> None:
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {"number": _number, "counted": _counted}
+    points = TimingPoints(plan.timetable)
+    paddles = paddle_data(plan, points)
+    postings = {
+        "agency": agency_of(plan),
+        "patterns": list(points.patterns),
+        "profiles": list(points.profiles),
+    }
     page = environment.from_string(read_asset("page.html")).render(
         plan=plan,
         title=(plan.timetable and plan.timetable.agency) or plan.name,
@@ -35,8 +45,8 @@ def write_report(plan: Plan, path: str | PathLike[str]) -> None:
         workability={day.name: measure_workability(day.cut.duties, day.case) for day in plan.days},
         style=Markup("".join(map(read_asset, _STYLES))),
         script=Markup(bundle("app.js")),
-        plan_data=_embed(plan_data(plan) | {"costs": cost_data(plan)}),
-        day_data=[_embed(day_data(plan, day)) for day in plan.days],
+        plan_data=_embed(plan_data(plan) | {"costs": cost_data(plan), "postings": postings}),
+        day_data=[_embed(day_data(plan, day) | {"paddles": paddles[day.name]}) for day in plan.days],
     )
     Path(path).write_bytes(page.encode("utf-8", errors="replace"))
 

@@ -69,13 +69,10 @@ def set_roster(plan: Plan, roster: Roster, touched: Collection[str] | None = Non
         extraboard=board_from_weekday(roster, rules.first_weekday),
     )
     roster = staff_extraboard(roster, checker, is_same_book=touched is not None)
-    kept = {key: value for key, value in roster.figures.items() if not key.startswith("unmet_")}
-    return replace(
-        plan,
-        roster=replace(
-            roster, figures={**kept, **measure_aims(roster, rules), **measure_rota(roster, rules)}
-        ),
-    )
+    figures = measure_aims(roster, rules) | measure_rota(roster, rules)
+    # The book may have lost a preference since its misses were counted.
+    kept = {key: value for key, value in roster.figures.items() if key in figures or "unmet_" not in key}
+    return replace(plan, roster=replace(roster, figures=kept | figures))
 
 
 def follow_duties(plan: Plan, day_name: str, new_ids: Mapping[str, str]) -> Plan:

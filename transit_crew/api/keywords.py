@@ -30,6 +30,8 @@ class FeedKeywords(DateKeywords, total=False):
     format: str | None
     strict: bool | None
     limits: Table | None
+    routes: Sequence[str] | str | None
+    agency: str | None
 
 
 class StopKeywords(TypedDict, total=False):
@@ -80,4 +82,4 @@ class RosterKeywords(DateKeywords, StopKeywords, total=False):
 
 
 class PlanKeywords(BlocksKeywords, CutKeywords, RosterKeywords, total=False):
-    pass
+    year: Mapping[str, int] | None

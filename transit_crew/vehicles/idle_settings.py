@@ -63,6 +63,9 @@ def _causes(
     for name in ("max_block_minutes", "max_block_km", "depot_turn_minutes"):
         if settings.types and all(getattr(kind, name) is not None for kind in settings.types.values()):
             yield [name], "every vehicle type has its own value"
+    for name in ("per_vehicle", "per_km"):
+        if settings.types and all(getattr(kind.cost, name) is not None for kind in settings.types.values()):
+            yield [f"cost.{name}"], "every vehicle type has its own value"
     for name, own in settings.route_layovers.items():
         key, rule = f"route_layovers.{name}", own.over(settings.layover)
         if not any(fleet.route_layovers.get(route) == name for route in routes):

@@ -62,6 +62,15 @@ class RouteLayover(_VehicleSection):
         return Layover(share=share, min_minutes=min(floor, ceiling), max_minutes=ceiling)
 
 
+class VehicleCost(_VehicleSection):
+    """In the rule book's unit. It is priced in the totals, and does not steer the blocks."""
+
+    per_vehicle: Annotated[float, Field(ge=0, le=1e9)] | None = None
+    """For each day on which a vehicle is used."""
+    per_km: Annotated[float, Field(ge=0, le=1e9)] | None = None
+    """For each kilometre, dead running included."""
+
+
 class VehicleType(_VehicleSection):
     """A kind of vehicle, and what it may do."""
 
@@ -77,6 +86,8 @@ class VehicleType(_VehicleSection):
     """Replaces the general limit."""
     depot_turn_minutes: Minutes | None = None
     """Replaces the general time, for instance to recharge."""
+    cost: VehicleCost = VehicleCost()
+    """What it leaves out is as in the general one."""
 
 
 class VehicleSettings(_VehicleSection):
@@ -105,5 +116,6 @@ class VehicleSettings(_VehicleSection):
     """A vehicle waits at the depot if it can stay there this much longer than the detour takes."""
     min_task_minutes: Minutes = 0
     """A shorter task is joined to its neighbour, if one driver can work both."""
+    cost: VehicleCost = VehicleCost()
     estimates: Estimates = Estimates()
     flexible: FlexSettings = FlexSettings()

@@ -7,6 +7,7 @@ from typing import Any
 
 from transit_crew.adapters.plan_folder.json_files import plain
 from transit_crew.model.deadline import Deadline, Progress, Watcher
+from transit_crew.model.errors import InputError
 from transit_crew.model.existing import NamedPlan
 from transit_crew.model.families import commonest_of
 from transit_crew.model.logged import logged_warnings
@@ -26,6 +27,7 @@ from transit_crew.pipeline.stages.old_roster import with_old_form
 from transit_crew.pipeline.stages.recut import read_recuts
 from transit_crew.pipeline.stages.rosters import prepare_roster, roster_plan, roster_settings
 from transit_crew.pipeline.stages.standing_blocks import block_standing
+from transit_crew.report.totals.year import year_faults
 from transit_crew.rules.schema.book import RuleBook
 
 _VEHICLE_SHARE = 0.35  # the most of a time limit that blocks may take; they usually need far less
@@ -56,6 +58,8 @@ def make_plan(
     timetable = read_source(project, source)
     record = record_run(project, book, **({} if feed is None else {"feed": feed}))
     day_types = choose_days(project, timetable, book)
+    if faults := year_faults(project.year, [day.name for day in day_types]):
+        raise InputError(*faults)
 
     watcher(Progress("blocks"))
     project = with_existing_opened(project, book)

@@ -128,6 +128,10 @@ class Project(BaseModel):
     export: Names = ()
     skip: Names = ()
 
+    year: dict[str, Annotated[int, Field(ge=0, strict=True)]] = Field(
+        default_factory=dict
+    )  # days, by day type
+
     # Each stage checks its own table.
     limits: dict[str, Any] = Field(default_factory=dict)
     vehicles: dict[str, Any] = Field(default_factory=dict)
@@ -145,6 +149,8 @@ class Project(BaseModel):
             raise ValueError("only --method pwc has checkpoints. `ga` starts from earlier duties with --from")
         if self.existing and self.method != "ga":
             raise ValueError("only --method ga can start from existing duties")
+        if sum(self.year.values()) > 366:
+            raise ValueError(f"the days under `year` add up to {sum(self.year.values()):,}, more than a year")
         return self
 
     @property

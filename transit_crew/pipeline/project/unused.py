@@ -58,6 +58,12 @@ def warn_of_unused(command: str, project: Project) -> None:
             log.warning("%s.", reason)
 
 
+def _vehicle_types(project: Project) -> list[Any]:
+    """As they were given: the vehicle stage has not checked them yet."""
+    types = project.vehicles.get("types")
+    return list(types.values()) if isinstance(types, dict) else []
+
+
 def _idle(command: str, project: Project) -> Iterator[tuple[str, str]]:
     """The keys that this command reads, but that have no effect with these settings."""
     if command in ("plan", "cut") and not project.existing:
@@ -66,5 +72,8 @@ def _idle(command: str, project: Project) -> Iterator[tuple[str, str]]:
         yield "methods", f"The method is {project.method}, so these are not used: {', '.join(others)}"
     if command == "blocks" and (project.jobs or 1) > 1:
         yield "jobs", "--jobs is not used: `blocks` works on one core"
+    tables = [project.vehicles, *_vehicle_types(project)]
+    if command == "blocks" and any(isinstance(table, dict) and "cost" in table for table in tables):
+        yield "vehicles", "Vehicle costs are not used: they do not steer the blocks, and `plan` totals them"
     if command == "roster --check" and "fairness" in project.roster:
         yield "roster", "--fairness is not used: it steers the search, and --check makes none"

@@ -8,9 +8,11 @@ from transit_crew.adapters.plan_folder.bid_files import BID_TABLES
 from transit_crew.adapters.plan_folder.json_files import plain
 from transit_crew.adapters.plan_folder.roster_files import summarise_roster
 from transit_crew.model.families import families, run_differences
+from transit_crew.model.pay import PayScale
 from transit_crew.model.plans import DayPlan, Plan
 from transit_crew.model.trips import OTHER_DATES, UnusableTrip
 from transit_crew.pipeline.stages.duties import status, summarise_cut
+from transit_crew.report.totals.sums import total_plan
 
 FORMAT_VERSION = 1
 
@@ -45,7 +47,7 @@ def _account_for_trips(plan: Plan) -> dict[str, int]:
     }
 
 
-def _summarise_day(day: DayPlan) -> dict[str, Any]:
+def _summarise_day(day: DayPlan, scale: PayScale) -> dict[str, Any]:
     return {
         "name": day.name,
         "dates": day.dates,
@@ -54,6 +56,7 @@ def _summarise_day(day: DayPlan) -> dict[str, Any]:
         "blocks": len(day.blocks),
         "moved_trips": len(day.moved),
         **summarise_cut(day.cut, day.case),
+        **scale.split(day.cut.duties, day.cut.cost),
         **({"changes": day.changes} if day.changes else {}),
         "vehicle_figures": day.figures,
     }
@@ -81,6 +84,7 @@ def summarise_plan(plan: Plan, more_warnings: Iterable[str] = ()) -> dict[str, A
     for trip in plan.unusable:
         by_cause.setdefault(trip.cause, []).append(trip.trip_id)
     dates = plan.roster.dates if plan.roster else list(plan.calendar)
+    scale = PayScale(plan.inputs.book)
     summary: dict[str, Any] = plain(
         {
             "format_version": FORMAT_VERSION,
@@ -97,7 +101,8 @@ def summarise_plan(plan: Plan, more_warnings: Iterable[str] = ()) -> dict[str, A
             "waived": [asdict(found) for found in plan.violations if found.waiver],
             "unmet": unmet,
             "trips": _account_for_trips(plan),
-            "day_types": [_summarise_day(day) for day in plan.days],
+            "totals": total_plan(plan),
+            "day_types": [_summarise_day(day, scale) for day in plan.days],
             "families": _summarise_families(plan),
             "roster": summarise_roster(plan.roster) if plan.roster else None,
             **{key: value for key, value in plan.inputs.record.items() if key != BID_TABLES},

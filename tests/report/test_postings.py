@@ -6,15 +6,20 @@ import subprocess
 from dataclasses import replace
 from datetime import timedelta
 
+import openpyxl
 import pytest
 
-from tests.adapters.plans import MONDAY, SHUTTLE, WEEK, make_feed, make_plan
+from tests.adapters.plans import BOOK, MONDAY, SHUTTLE, WEEK, make_feed, make_plan
 from transit_crew.adapters.gtfs.timetable import read_timetable
 from transit_crew.model.duties import Violation
-from transit_crew.model.rosters import Driver
+from transit_crew.model.extraboard import BoardLine
+from transit_crew.model.plans import Inputs
+from transit_crew.model.rosters import Driver, Line
 from transit_crew.report.page import write_report
 from transit_crew.report.postings.timing_points import TimingPoints
 from transit_crew.report.postings.wording import describe_dates
+from transit_crew.report.workbook import write_workbook
+from transit_crew.rosters.totals import total_drivers
 
 # Duty 5 is relieved in the middle of t2, and duty 15 parks the bus after t3.
 DUTIES = {"5": "1:0 1:1 1:2 1:3", "15": "1:4 1:5 1:6", "51": "1:7 1:8 1:9"}
@@ -151,3 +156,67 @@ def test_valid_dates_name_their_exceptions():
     dates = [*WEEK[:2], *WEEK[3:5], MONDAY + timedelta(7), MONDAY + timedelta(9)]
     expected = "Mon to Fri, 2026-04-13 to 2026-04-22, except Wed 2026-04-15, Tue 2026-04-21"
     assert describe_dates(dates) == expected
+
+
+def with_lines(plan):
+    """Over a whole week, with the book that prices it."""
+    duties, roster = plan.days[0].cut.duties, plan.roster
+    lines = [
+        Line(f"L{d.duty_id}", "D", (*[("weekday", d)] * 5, None, None), f"L{d.duty_id}", 5) for d in duties
+    ]
+    problem = replace(roster.problem, days={**roster.problem.days, WEEK[-1]: None})
+    board = (BoardLine("X1", "D", (None, None, *[18030] * 5)),)
+    roster = replace(roster, problem=problem, lines=tuple(lines), extraboard=board)
+    return replace(plan, roster=roster, inputs=Inputs(book=BOOK))
+
+
+def choose_sheet(page, name):
+    page.get_by_label("Sheet", exact=True).select_option(name)
+    page.locator(".sheet").first.wait_for()
+
+
+def test_the_sheets_print_the_plan(show, page, printed, tmp_path):
+    show(with_lines(shuttle(tmp_path)), "sheets")
+    expected = {
+        "Run guide": ["06:40 08:35 1: 06:50 D \N{EN DASH} 08:20 Mill"],
+        "Block sheets": ["08:00 Beach 08:40 Abbey 5, then 15 from 08:20 at Mill"],
+        "Pull-outs and pull-ins": [
+            "06:50 1 v1 5 Route 007 07:00 Abbey",
+            "10:50 1 v1 51 Route 007 10:40 Abbey",
+        ],
+        "Reliefs": ["10:00 1 v1 15 51 Parked from 09:40", "08:20 1 v1 5 15 Handed over in mid-trip"],
+        "Bid package": ["06:40-08:35", "X1 D daily off off 05:00"],
+        "Driver weeks": ["Driver driver1", "Driver driver2", "Driver driver3"],
+    }
+    for name, texts in expected.items():
+        choose_sheet(page, name)
+        pages = printed()
+        assert [text in own for text, own in zip(texts, pages, strict=True)] == [True] * len(texts), pages
+    page.get_by_label("Pages").select_option("Driver driver2")
+    [own] = printed()
+    assert own.startswith("Driver weeks: Driver driver2 Buses Valid 2026-04-13 to 2026-04-19")
+
+
+def test_each_page_of_a_long_sheet_has_its_heading(show, page, printed, tmp_path):
+    show(long_day(tmp_path), "sheets")
+    choose_sheet(page, "Block sheets")
+    pages = printed()
+    assert len(pages) > 1
+    heading = "Block sheets: Block 1 · Vehicle v1 DRAFT, not to be posted Buses · weekday Valid"
+    assert all(text.startswith(heading) and "Headsign" in text for text in pages)
+
+
+@pytest.mark.parametrize("make", [shuttle, long_day])
+def test_the_workbook_pays_a_week_as_the_roster_does(tmp_path, make):
+    plan = with_lines(make(tmp_path))
+    write_workbook(plan, tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    totals = total_drivers(plan.roster, BOOK.roster)
+    expected = [(t.paid_minutes, t.guarantee_minutes, t.overtime_minutes) for t in totals]
+    for name in ("Weekly lines", "Driver weeks"):
+        for row, pay in zip(list(book[name].values)[1:], expected, strict=True):
+            assert [cell / timedelta(minutes=1) for cell in row[-4:]] == pytest.approx([*pay, sum(pay)])
+    guide = dict(zip(*list(book["Run guide"].values)[:2], strict=True))
+    assert guide["Platform"] == timedelta(seconds=plan.days[0].cut.duties[0].platform)
+    assert list(guide)[6:8] == ["Paid", "Piece 1 block"]
+    assert ("DRAFT" in book["Reliefs"].oddHeader.right.text) == plan.is_draft

@@ -12,12 +12,10 @@ from transit_crew.report.bundling import bundle, read_asset
 from transit_crew.report.cost_data import cost_data
 from transit_crew.report.figures import pay_to_platform, unmet_limits
 from transit_crew.report.page_data import day_data, plan_data
-from transit_crew.report.postings.paddles import paddle_data
-from transit_crew.report.postings.timing_points import TimingPoints
-from transit_crew.report.postings.wording import agency_of
+from transit_crew.report.postings.embedding import posting_data
 from transit_crew.report.workability import FIGURES, measure_workability
 
-_STYLES = ("page.css", "views.css", "cards.css")
+_STYLES = ("page.css", "views.css", "cards.css", "sheets.css")
 
 
 def write_report(plan: Plan, path: str | PathLike[str]) -> None:
@@ -25,13 +23,7 @@ def write_report(plan: Plan, path: str | PathLike[str]) -> None:
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {"number": _number, "counted": _counted}
-    points = TimingPoints(plan.timetable)
-    paddles = paddle_data(plan, points)
-    postings = {
-        "agency": agency_of(plan),
-        "patterns": list(points.patterns),
-        "profiles": list(points.profiles),
-    }
+    postings, of_day = posting_data(plan)
     page = environment.from_string(read_asset("page.html")).render(
         plan=plan,
         title=(plan.timetable and plan.timetable.agency) or plan.name,
@@ -46,7 +38,7 @@ def write_report(plan: Plan, path: str | PathLike[str]) -> None:
         style=Markup("".join(map(read_asset, _STYLES))),
         script=Markup(bundle("app.js")),
         plan_data=_embed(plan_data(plan) | {"costs": cost_data(plan), "postings": postings}),
-        day_data=[_embed(day_data(plan, day) | {"paddles": paddles[day.name]}) for day in plan.days],
+        day_data=[_embed(day_data(plan, day) | of_day[day.name]) for day in plan.days],
     )
     Path(path).write_bytes(page.encode("utf-8", errors="replace"))
 

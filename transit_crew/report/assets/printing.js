@@ -25,13 +25,13 @@ export function postedHeading(columns, title, about, valid) {
 }
 
 /** Shows a long list a batch at a time, and all of it for printing. `render` makes the nodes for some items. */
-export function inBatches(node, size, items, render) {
+export function inBatches(node, size, items, render, none = "Nothing matches the filter.") {
   const show = (count) => {
     const all = items();
     const more = html("p", { class: "more" },
       button(`Show more (${number(all.length - count)} left)`, "Show more", () => show(count * 2)));
     const scrolled = node.firstChild?.scrollTop ?? 0;
-    setChildren(node, all.length ? render(all.slice(0, count)) : empty("Nothing matches the filter."), all.length > count && more);
+    setChildren(node, all.length ? render(all.slice(0, count)) : empty(none), all.length > count && more);
     node.firstChild.scrollTop = scrolled;
   };
   show(size);

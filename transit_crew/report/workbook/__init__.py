@@ -11,8 +11,9 @@ from transit_crew.model.cars import car_of, chain_cars, journeys_of
 from transit_crew.model.pieces import RUN_SHEET, run_sheet
 from transit_crew.model.plans import Plan
 from transit_crew.report.figures import unmet_limits
+from transit_crew.report.postings.wording import agency_of
 from transit_crew.report.workbook.costs import add_driver_pay, add_duties, add_pay, add_summary
-from transit_crew.report.workbook.posted import add_extraboard, add_roster, add_run_guide
+from transit_crew.report.workbook.posted import add_postings, add_roster, add_run_guide
 from transit_crew.report.workbook.writer import Column, SheetWriter, columns_of, place_name
 
 
@@ -20,7 +21,7 @@ def write_workbook(plan: Plan, path: str | PathLike[str]) -> None:
     with open(path, "wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as workbook:
         # A fixed date, so that the same plan gives the same bytes.
         workbook.set_properties({"title": plan.name, "created": datetime(2000, 1, 1)})
-        book = SheetWriter(workbook)
+        book = SheetWriter(workbook, agency_of(plan), is_draft=plan.is_draft)
         if plan.is_draft:
             broken = ((str(found),) for found in plan.violations if not found.waiver)
             book.add(
@@ -39,8 +40,7 @@ def write_workbook(plan: Plan, path: str | PathLike[str]) -> None:
             add_driver_pay(book, plan.roster)
         book.add("Notes", [("Kind", "text", 14), ("Note", "text", 150)], _notes(plan))
         _travel(book, plan)
-        if plan.roster and plan.roster.extraboard:
-            add_extraboard(book, plan.roster)
+        add_postings(book, plan)
 
 
 def _travel(book: SheetWriter, plan: Plan) -> None:

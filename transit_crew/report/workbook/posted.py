@@ -1,45 +1,40 @@
-"""The sheets that a depot posts."""
+"""The sheets that a depot posts. Most are defined in report/postings, for the report as well."""
 
-from calendar import day_name
-
-from transit_crew.model.clock import MINUTE, format_time
-from transit_crew.model.duties import Duty
-from transit_crew.model.pieces import pieces_of
 from transit_crew.model.plans import Plan
 from transit_crew.model.rosters import Roster
-from transit_crew.report.workbook.writer import DUTY, Column, SheetWriter, columns_of, each_duty, place_name
+from transit_crew.report.postings.day_sheets import VEHICLE_SHEETS, pay_items, posted_pieces, run_guide
+from transit_crew.report.postings.sheets import texts, times
+from transit_crew.report.postings.week_sheets import week_sheets
+from transit_crew.report.postings.wording import duty_cell
+from transit_crew.report.workbook.writer import Column, SheetWriter
+
+_BEFORE_PIECES = 6  # columns of the run guide. Scripts may count on where the pieces are.
 
 
 def add_run_guide(book: SheetWriter, plan: Plan) -> None:
-    """A run to a row, with its pieces side by side, as it is posted for drivers to pick from."""
-    rows, most = [], 0
-    for day, duty in each_duty(plan):
-        routes = dict.fromkeys(event.route for event in duty.events if event.kind == "trip")
-        names = ", ".join(day.case.route_names.get(route) or route for route in routes)
-        row = [
-            day.name,
-            duty.duty_id,
-            duty.duty_type,
-            names,
-            duty.sign_on,
-            duty.sign_off,
-            duty.paid_minutes * MINUTE,
-        ]
-        pieces = pieces_of(duty, day.case)
-        for piece in pieces:
-            row += (piece.block_id, piece.start, place_name(day, piece.start_place))
-            row += (piece.end, place_name(day, piece.end_place))
-        rows.append(row)
-        most = max(most, len(pieces))
-    columns = [*DUTY, ("Routes", "text", 16), *columns_of("time", "Sign on", "Sign off", "Paid")]
+    """With each duty's pieces side by side."""
+    items = pay_items(plan.days)
+    guides = [run_guide(day, items) for day in plan.days]
+    duties = [
+        (day.name, row, posted_pieces(day, duty))
+        for day, guide in zip(plan.days, guides, strict=True)
+        for duty, row in zip(day.cut.duties, guide.rows, strict=True)
+    ]
+    most = max((len(pieces) for _, _, pieces in duties), default=0)
+    own = guides[0].columns if guides else []
+    columns = [*texts(12, "Day"), *own[:_BEFORE_PIECES]]
     for number in range(1, most + 1):
-        columns += [
-            (f"Piece {number} block", "text", 11),
-            (f"On {number}", "time", 8),
-            (f"From {number}", "text", 24),
-        ]
-        columns += [(f"Off {number}", "time", 8), (f"To {number}", "text", 24)]
-    book.add("Run guide", columns, rows, frozen=2)
+        columns += [*texts(11, f"Piece {number} block"), *times(f"On {number}"), *texts(24, f"From {number}")]
+        columns += [*times(f"Off {number}"), *texts(24, f"To {number}")]
+    rows = (
+        (
+            *(name, *row[:_BEFORE_PIECES]),
+            *(cell for piece in [*pieces, *[[None] * 5] * (most - len(pieces))] for cell in piece),
+            *row[_BEFORE_PIECES:],
+        )
+        for name, row, pieces in duties
+    )
+    book.add("Run guide", [*columns, *own[_BEFORE_PIECES:]], rows, frozen=2)
 
 
 def add_roster(book: SheetWriter, roster: Roster) -> None:
@@ -47,29 +42,19 @@ def add_roster(book: SheetWriter, roster: Roster) -> None:
     columns += [(f"{date:%a} {date}", "text", 19) for date in roster.dates]
     rows = []
     for driver in roster.drivers:
-        duties = {date: work.duty for date, work in roster.by_driver[driver.driver_id].items()}
-        cells = dict.fromkeys(driver.absent, "absent") | {date: _cell(duty) for date, duty in duties.items()}
+        duties = {date: duty_cell(work.duty) for date, work in roster.by_driver[driver.driver_id].items()}
+        cells = dict.fromkeys(driver.absent, "absent") | duties
         rows.append(
             [driver.driver_id, driver.name, driver.depot, *(cells.get(date, "off") for date in roster.dates)]
         )
     book.add("Roster", columns, rows)
 
 
-def add_extraboard(book: SheetWriter, roster: Roster) -> None:
-    columns: list[Column] = [("Line", "text", 8), ("Depot", "text", 14), ("Kind", "text", 15)]
-    columns += columns_of("text", *(day_name[(roster.first_weekday + day) % 7] for day in range(7)), "Driver")
-    rows = (
-        (
-            *(line.line_id, line.depot, line.kind),
-            *("off" if report is None else format_time(report) for report in line.reports),
-            line.driver_id,
-            "; ".join(f"{held.driver_id} in the week of {held.week}" for held in line.hold_downs),
-        )
-        for line in roster.extraboard
-    )
-    book.add("Extraboard", [*columns, ("Relieves", "text", 60)], rows)
-
-
-def _cell(duty: Duty) -> str:
-    times = (format_time(time // MINUTE * MINUTE) for time in (duty.sign_on, duty.sign_off))
-    return f"{duty.duty_id}  {'-'.join(times)}"
+def add_postings(book: SheetWriter, plan: Plan) -> None:
+    for sheet in week_sheets(plan):
+        book.add(sheet.name, sheet.columns, sheet.rows, frozen=max(sheet.headed_by, 1))
+    for make in VEHICLE_SHEETS if plan.days else ():
+        sheets = {day.name: make(day) for day in plan.days}
+        first = sheets[plan.days[0].name]
+        rows = ((name, *row) for name, sheet in sheets.items() for row in sheet.rows)
+        book.add(first.name, [*texts(12, "Day"), *first.columns], rows, frozen=2)

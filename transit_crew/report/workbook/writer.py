@@ -6,12 +6,15 @@ from typing import Any
 from transit_crew.model.clock import DAY, format_time
 from transit_crew.model.duties import Duty
 from transit_crew.model.plans import DayPlan, Plan
+from transit_crew.report.postings.wording import place_name as place_name
 
 # A column is a title, a kind and a width. Times and lengths of time are given in seconds.
 Column = tuple[str, str, int]
 _FORMATS = {
     "text": "@",
+    "day": "@",
     "time": "[h]:mm",
+    "length": "[h]:mm",
     "count": "#,##0",
     "amount": "#,##0.00",
     "ratio": "0.000",
@@ -22,7 +25,10 @@ DUTY: list[Column] = [("Day", "text", 12), ("Duty", "text", 10), ("Type", "text"
 
 
 class SheetWriter:
-    def __init__(self, workbook: Any) -> None:
+    def __init__(self, workbook: Any, agency: str = "", *, is_draft: bool = False) -> None:
+        # In a page's header & begins a code, and 255 characters is the most.
+        name = "".join(filter(str.isprintable, agency))[:80].replace("&", "&&")
+        self._page_header = f"&L{name}&C&A&R{'DRAFT, not to be posted. ' * is_draft}Page &P of &N"
         self._workbook = workbook
         self._formats = {kind: workbook.add_format({"num_format": form}) for kind, form in _FORMATS.items()}
         self._formats["before midnight"] = workbook.add_format({"num_format": "@", "align": "right"})
@@ -44,12 +50,13 @@ class SheetWriter:
             for column, (value, (kind, form)) in enumerate(zip(row, kinds, strict=False)):
                 if value is None or value == "":
                     continue
-                if kind == "text":
+                if kind in ("text", "day"):
                     _write_text(sheet, number, column, value, form)
                 elif kind == "time" and value < 0:  # a spreadsheet cannot show a negative time
                     sheet.write_string(number, column, format_time(value), self._formats["before midnight"])
                 else:
-                    sheet.write_number(number, column, value / DAY if kind == "time" else value, form)
+                    is_time = kind in ("time", "length")
+                    sheet.write_number(number, column, value / DAY if is_time else value, form)
         sheet.autofilter(0, 0, number, len(columns) - 1)
 
     def _start(self, name: str, columns: Sequence[Column], frozen: int) -> Any:
@@ -58,6 +65,7 @@ class SheetWriter:
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(0)
+        sheet.set_header(self._page_header)
         sheet.set_row(0, 32)
         for column, (title, kind, width) in enumerate(columns):
             sheet.set_column(column, column, width, self._formats[kind])
@@ -72,10 +80,6 @@ def _write_text(sheet: Any, row: int, column: int, text: str, form: Any) -> None
 
 def each_duty(plan: Plan) -> Iterator[tuple[DayPlan, Duty]]:
     return ((day, duty) for day in plan.days for duty in day.cut.duties)
-
-
-def place_name(day: DayPlan, place: str) -> str:
-    return day.case.place_names.get(place) or place
 
 
 def columns_of(kind: str, *titles: str) -> list[Column]:

@@ -16,9 +16,13 @@ from transit_crew.report.workbook.costs import add_driver_pay, add_duties, add_p
 from transit_crew.report.workbook.posted import add_postings, add_roster, add_run_guide
 from transit_crew.report.workbook.writer import Column, SheetWriter, columns_of, place_name
 
+_MOST_TRIPS_IN_MEMORY = 100_000
+
 
 def write_workbook(plan: Plan, path: str | PathLike[str]) -> None:
-    with open(path, "wb") as file, xlsxwriter.Workbook(file, {"constant_memory": True}) as workbook:
+    # Held in memory, a text is stored once however many cells have it: that is quicker and smaller.
+    options = {"constant_memory": sum(day.num_trips for day in plan.days) > _MOST_TRIPS_IN_MEMORY}
+    with open(path, "wb") as file, xlsxwriter.Workbook(file, options) as workbook:
         # A fixed date, so that the same plan gives the same bytes.
         workbook.set_properties({"title": plan.name, "created": datetime(2000, 1, 1)})
         book = SheetWriter(workbook, agency_of(plan), is_draft=plan.is_draft)

@@ -8,7 +8,7 @@ from transit_crew.model.duties import Duty
 from transit_crew.model.pieces import pieces_of
 from transit_crew.model.plans import DayPlan
 from transit_crew.report.figures import add_up, label
-from transit_crew.report.postings.reliefs import Stint, driver_changes, stints_by_block
+from transit_crew.report.postings.reliefs import DriverStint, driver_changes, stints_by_block
 from transit_crew.report.postings.sheets import Row, Sheet, lengths, texts, times
 from transit_crew.report.postings.wording import place_name, posted_time, round_down, round_up, route_name
 
@@ -80,7 +80,7 @@ def _legs(day: DayPlan) -> Iterator[Row]:
             )
 
 
-def _drivers(day: DayPlan, leg: Leg, stints: Sequence[Stint]) -> str:
+def _drivers(day: DayPlan, leg: Leg, stints: Sequence[DriverStint]) -> str:
     own = [stint for stint in stints if stint.start < leg.end and leg.start < stint.end]
     own = own or [stint for stint in stints if stint.start <= leg.start <= stint.end][:1]  # of no length
     later = (f"{_duty(s)} from {posted_time(s.start)} at {place_name(day, s.start_place)}" for s in own[1:])
@@ -98,7 +98,7 @@ def pull_outs(day: DayPlan) -> Sheet:
     return Sheet("Pull-outs and pull-ins", columns, rows, 2)
 
 
-def _block_ends(day: DayPlan, block: Block, stints: Sequence[Stint]) -> Iterator[Row]:
+def _block_ends(day: DayPlan, block: Block, stints: Sequence[DriverStint]) -> Iterator[Row]:
     trips = [leg for leg in block.legs if leg.trip_id] or block.legs
     first, last = trips[0], trips[-1]
     for kind, end, time, trip, due, place in (
@@ -155,5 +155,5 @@ def _work(day: DayPlan, leg: Leg) -> str:
     return _WORK.get(leg.kind) or label(leg.kind)
 
 
-def _duty(stint: Stint) -> str:
+def _duty(stint: DriverStint) -> str:
     return " and ".join(stint.duty_ids) or "(open)"

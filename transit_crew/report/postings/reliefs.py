@@ -8,7 +8,7 @@ from transit_crew.model.blocks import Leg
 from transit_crew.model.plans import DayPlan
 
 
-class Stint(NamedTuple):
+class DriverStint(NamedTuple):
     """A stretch of a block with one driver, breaks included."""
 
     duty_ids: tuple[str, ...]  # none for leftovers; only a draft has several
@@ -20,23 +20,25 @@ class Stint(NamedTuple):
 
 class DriverChange(NamedTuple):
     block_id: str
-    off: Stint
-    on: Stint
+    off: DriverStint
+    on: DriverStint
     trip: Leg | None  # if it falls in mid-trip
 
 
-def stints_by_block(day: DayPlan) -> dict[str, list[Stint]]:
+def stints_by_block(day: DayPlan) -> dict[str, list[DriverStint]]:
     drivers: dict[str, tuple[str, ...]] = {}
     for duty in day.cut.duties:
         for task_id in duty.task_ids:
             drivers[task_id] = (*drivers.get(task_id, ()), duty.duty_id)
-    stints: dict[str, list[Stint]] = {}
+    stints: dict[str, list[DriverStint]] = {}
     for block_id, tasks in day.case.tasks_by_block.items():
         stints[block_id] = []
         for duty_ids, group in groupby(tasks, lambda task: drivers.get(task.task_id, ())):
             own = list(group)
             first, last = own[0], own[-1]
-            stints[block_id].append(Stint(duty_ids, first.start, last.end, first.start_place, last.end_place))
+            stints[block_id].append(
+                DriverStint(duty_ids, first.start, last.end, first.start_place, last.end_place)
+            )
     return stints
 
 

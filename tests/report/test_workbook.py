@@ -46,3 +46,15 @@ def test_pay_roster_and_notes_are_those_of_the_plan(open_book, plan):
     second = records(book["Roster"])[1]
     assert (second["Mon 2026-04-13"], second["Sat 2026-04-18"]) == ("02  08:42-09:57", "off")
     assert [row["Kind"] for row in records(book["Notes"])] == ["Limit not met", "Leftover", "Assumption"]
+
+
+def test_pay_and_steering_stand_apart_and_the_totals_have_a_sheet(open_book, plan):
+    book = open_book(plan)
+    duties = [duty for day in plan.days for duty in day.cut.duties]
+    for sheet in ("Duties", "Pay"):
+        found = [(row["Pay (minutes)"], row["Steering (not paid)"]) for row in records(book[sheet])]
+        assert found == [pytest.approx((d.paid_minutes, d.cost - d.paid_minutes)) for d in duties]
+    whole, *parts = records(book["Period totals"])
+    hours = sum(row["Revenue hours"] for row in parts if row["By"] == "route")
+    assert 0 < hours == pytest.approx(whole["Revenue hours"])
+    assert any("in no duty" in (row["By"] or "") for row in parts)

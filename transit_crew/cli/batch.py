@@ -53,19 +53,20 @@ def command(
             watcher=run.watcher,
         )
     printing.say_table(
-        ["Input", "Day type", "Variant", "Status", "Vehicles", "Duties", "Leftovers", "Cost", "Change"],
+        [
+            *("Input", "Day type", "Variant", "Status", "Vehicles", "Duties", "Leftovers"),
+            *("Pay", "Steering", "Change"),
+        ],
         [
             [
                 *(row[key] for key in ("input", "day_type", "variant", "status", "vehicles", "duties")),
-                *(
-                    row["leftovers"],
-                    row["cost"],
-                    f"{row['cost_change']:+.2%}" if row["cost_change"] else None,
-                ),
+                *(row[key] for key in ("leftovers", "pay", "steering_cost")),
+                f"{row['cost_change']:+.2%}" if row["cost_change"] else None,
             ]
             for row in batch.rows
         ],
     )
+    printing.say(printing.STEERING, "Change: of pay and steering together.")
     failures = [f"{row['job']}: {row['error'].splitlines()[0]}" for row in batch.rows if row["error"]]
     printing.say_list("Failed", failures, most=10, rest_in="comparison.csv")
     earlier = f" {len(batch.skipped)} of {len(jobs)} jobs were already finished." if batch.skipped else ""

@@ -68,16 +68,18 @@ def _say(summary: Mapping[str, Any]) -> None:
         printing.say("")
     counts = ("duties", "illegal", "uncovered", "overcovered")
     printing.say_table(
-        (*["day type"] * has_several, "rules", "cost", *counts),
+        (*["day type"] * has_several, "rules", "pay", "steering", "cost", *counts),
         [
             (
                 *[day["name"]] * has_several,
-                *(summary["rules"], f"{day['cost']:,.2f}".removesuffix(".00")),
+                summary["rules"],
+                *(f"{day[key]:,.2f}".removesuffix(".00") for key in ("pay", "steering_cost", "cost")),
                 *(day[key] for key in counts),
             )
             for day in days
         ],
     )
+    printing.say(f"Pay is in {summary['cost_unit']}, and cost is pay plus steering.", printing.STEERING)
     if summary["is_clean"]:
         printing.say(
             f"Every duty is legal{' or waived' * bool(summary['waived'])}, and every task is worked once."

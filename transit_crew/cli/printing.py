@@ -24,6 +24,7 @@ INCOMPLETE = 3
 INTERRUPTED = 130
 
 STARTED = "transit_crew.started"  # in click's `meta`: when the command began
+STEERING = "Steering: the rule book's weights that guide the search. Nobody pays them."
 MOST_FAULTS = 50
 _MOST_WARNINGS = 20
 _START_AND_EXIT = 0.1  # seconds that the interpreter takes outside the command

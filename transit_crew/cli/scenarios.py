@@ -61,6 +61,7 @@ def command(
     columns = list(dict.fromkeys(["scenario", "cost", *summary["objectives"], "trade_off"]))
     header = [column.replace("_", " ") for column in columns]
     printing.say_table(header, ([row[column] for column in columns] for row in summary["scenarios"]))
+    printing.say("Cost is pay plus steering.", printing.STEERING)
     printing.say_warnings(summary)
     printing.say(
         "", f"Wrote {out / 'scenarios.csv'}, its plot {out / 'scenarios.svg'} and a folder for each plan"

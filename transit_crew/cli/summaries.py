@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from transit_crew.cli.printing import percent, say, say_list, say_table, say_warnings
+from transit_crew.cli.printing import STEERING, percent, say, say_list, say_table, say_warnings
 from transit_crew.report.workability import FIGURES
 
 if TYPE_CHECKING:
@@ -74,6 +74,27 @@ def _say_families(families: Sequence[Summary]) -> None:
         say_list(title, lines, most=6, rest_in="run_differences.csv")
 
 
+def _say_totals(totals: Summary) -> None:
+    headings = {
+        "dates": "Dates",
+        "peak_buses": "Peak buses",
+        "revenue_km": "Revenue km",
+        "dead_km": "Dead km",
+    }
+    headings |= {"revenue_hours": "Revenue hours", "paid_hours": "Paid hours"}
+    if totals["pay"] is not None:
+        headings["pay"] = "Pay"
+    if totals["vehicle_cost"]:
+        headings["vehicle_cost"] = "Vehicle cost"
+    spans = {"Period": totals, "Year": totals["year"]}
+    say("")
+    say_table(
+        ["Totals", *headings.values()],
+        [[name, *(round(span[key]) for key in headings)] for name, span in spans.items() if span],
+    )
+    say(*totals["notes"], "totals.csv has them by item, day type, depot and route.")
+
+
 def say_cut(summary: Summary, leftovers: Sequence["Leftover"], out: Path) -> None:
     types = summary["duty_types"]
     mix = f" ({', '.join(f'{count:,} {name}' for name, count in types.items())})" if len(types) > 1 else ""
@@ -81,8 +102,7 @@ def say_cut(summary: Summary, leftovers: Sequence["Leftover"], out: Path) -> Non
     say(
         f"{summary['name']}, under the rule book {summary['rules']}",
         f"{_count(summary['duties'], 'duty', 'duties')}{mix} for {covered:,} of {summary['tasks']:,} tasks.",
-        f"Cost {_cost(summary['cost'], summary['cost_unit'])}"
-        + " minutes" * (summary["cost_unit"] == "minutes")
+        f"Pay and steering costs together: {_cost(summary['cost'], summary['cost_unit'])}"
         + (f", at most {percent(summary['gap'])} above the least possible." if summary["gap"] else ".")
         + f" {_STOPS.get(summary['stopped'], '')}".rstrip(),
     )
@@ -109,25 +129,28 @@ def say_plan(plan: "Plan", summary: Summary, out: Path) -> None:
     first, last = (f"{date.fromisoformat(summary[end]):%a} {summary[end]}" for end in ("start", "end"))
     when = first if first == last else f"{first} to {last}"
     say(f"{summary['name']}, {when}, under the rule book {summary['rules']}", "")
+    unit = summary["cost_unit"]
+    counts = ("Day type", "Dates", "Trips", "Vehicles", "Duties", "Paid hours")
     say_table(
-        ["Day type", "Dates", "Trips", "Vehicles", "Duties", "Paid hours", "Cost", "Gap", "Leftovers"],
+        [*counts, "Pay", "Steering", "Gap", "Leftovers"],
         [
             [
                 *(day["name"], len(day["dates"]), day["trips"], day["vehicles"], day["duties"]),
-                *(f"{day['paid_hours']:,.1f}", _cost(day["cost"], summary["cost_unit"])),
+                *(f"{day['paid_hours']:,.1f}", _cost(day["pay"], unit), _cost(day["steering_cost"], unit)),
                 *(percent(day["gap"]), day["leftovers"]),
             ]
             for day in days
         ],
     )
-    say(f"Figures are for one date. Cost: pay and the rule book's other costs, in {summary['cost_unit']}.")
+    say(f"Figures are for one date. Pay is in {summary['totals']['unit']}.", STEERING)
     if any(day["gap"] is not None for day in days):
-        say("Gap: the most by which the cost can be above the least possible for these blocks.")
+        say("Gap: the most by which pay and steering together can be above the least for these blocks.")
     _say_wide_gap(days)
     _say_cars(days)
     _say_workability(days)
     _say_families(summary["families"])
     say("", *(describe_roster(plan.roster) if plan.roster else ()))
+    _say_totals(summary["totals"])
     say(*(f"Existing duties, {day['name']}: {_changes(day['changes'])}." for day in days if "changes" in day))
     _say_leftovers(
         [f"{d.name}, {left.task_id}: {left.reason}" for d in plan.days for left in d.cut.leftovers]

@@ -1,7 +1,9 @@
 """The plan's costs as assets/costs.js reads them."""
 
 from transit_crew.model.plans import Plan
+from transit_crew.report.totals.sums import total_plan
 
 
 def cost_data(plan: Plan) -> object:
-    return [[day.name, sum(duty.paid_minutes for duty in day.cut.duties) / 60] for day in plan.days]
+    """The `totals` of summary.json."""
+    return total_plan(plan)

@@ -8,10 +8,12 @@ from transit_crew.pipeline.batch.jobs import BatchJob
 Row = dict[str, Any]
 
 _FIGURES = ("trips", "vehicles", "duties", "leftovers", "paid_hours", "cost", "lower_bound", "gap")
+_PARTS = ("pay", "steering_cost")  # of the cost
 COLUMNS = (
     *("job", "input", "variant", "status", "day_type", "first_date", "dates"),
     *_FIGURES,
     *("cost_unit", "cost_change", "drivers", "error"),
+    *_PARTS,
 )
 
 
@@ -41,7 +43,7 @@ def _day_rows(summary: Row) -> list[Row]:
             "day_type": day["name"],
             "first_date": day["dates"][0] if "dates" in day else None,
             "dates": len(day["dates"]) if "dates" in day else None,
-            **{figure: day.get(figure) for figure in _FIGURES},
+            **{figure: day.get(figure) for figure in (*_FIGURES, *_PARTS)},
             "cost_unit": summary["cost_unit"],
             "drivers": summary["roster"]["drivers"] if summary.get("roster") else None,
         }

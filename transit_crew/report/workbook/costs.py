@@ -1,20 +1,28 @@
 """The sheets of figures, pay and cost."""
 
 from transit_crew.model.clock import MINUTE
+from transit_crew.model.pay import PayScale
 from transit_crew.model.plans import Plan
 from transit_crew.model.rosters import Roster
 from transit_crew.report.figures import add_up, label, pay_to_platform
-from transit_crew.report.workbook.writer import DUTY, SheetWriter, columns_of, each_duty, place_name
+from transit_crew.report.totals.sums import COLUMNS, total_plan, total_rows
+from transit_crew.report.workbook.writer import DUTY, Column, SheetWriter, columns_of, each_duty, place_name
+
+
+def _cost_columns(scale: PayScale, both: str = "Cost") -> list[Column]:
+    titles = f"Pay ({'minutes' if scale.rate is None else 'money'})", "Steering (not paid)", both
+    return columns_of("amount", *titles)
 
 
 def add_summary(book: SheetWriter, plan: Plan) -> None:
+    scale = PayScale(plan.inputs.book)
     columns = [
         ("Day", "text", 14),
         ("First date", "text", 12),
         *columns_of("count", "Dates", "Trips", "Vehicles", "Duties", "Leftovers"),
         ("Paid hours", "amount", 12),
         ("Pay-to-platform", "ratio", 12),
-        (f"Cost ({plan.cost_unit})", "amount", 14),
+        *_cost_columns(scale, "Cost (pay + steering)"),
         ("Lower bound", "amount", 14),
         ("Gap", "share", 9),
     ]
@@ -26,20 +34,37 @@ def add_summary(book: SheetWriter, plan: Plan) -> None:
                 len(day.cut.leftovers),
                 sum(duty.paid_minutes for duty in day.cut.duties) / 60,
             ),
-            *(pay_to_platform(day.cut.duties), day.cut.cost, day.cut.lower_bound, day.cut.gap),
+            pay_to_platform(day.cut.duties),
+            *scale.split(day.cut.duties, day.cut.cost).values(),
+            *(day.cut.cost, day.cut.lower_bound, day.cut.gap),
         )
         for day in plan.days
     )
     book.add("Summary", columns, rows)
+    _add_totals(book, plan)
+
+
+def _add_totals(book: SheetWriter, plan: Plan) -> None:
+    """The rows of totals.csv, a sheet for each span, with the notes below."""
+    totals = total_plan(plan)
+    titles = {"vehicle_cost": f"Vehicle cost ({totals['unit']})", "steering_cost": "Steering (not paid)"}
+    columns: list[Column] = [("By", "text", 10), ("Id", "text", 16), ("Name", "text", 24)]
+    columns += columns_of("count", *map(label, COLUMNS[4:7]))
+    columns += [(titles.get(key, label(key)), "amount", 14) for key in COLUMNS[7:]]
+    notes = [[], *([note] for note in totals["notes"])]
+    for span in ("period", "year"):
+        if rows := [row[1:] for row in total_rows(totals) if row[0] == span]:
+            book.add(f"{label(span)} totals", columns, [*rows, *notes], frozen=3)
 
 
 def add_duties(book: SheetWriter, plan: Plan) -> None:
+    scale = PayScale(plan.inputs.book)
     columns = [
         *DUTY,
         ("Depot", "text", 22),
         *columns_of("time", "Sign on", "Sign off", "Spread", "Work", "Driving", "Platform", "Paid"),
         *columns_of("count", "Spells", "Splits", "Vehicle changes"),
-        ("Cost", "amount", 11),
+        *_cost_columns(scale),
         ("Waivers", "text", 30),
     ]
     rows = (
@@ -53,7 +78,8 @@ def add_duties(book: SheetWriter, plan: Plan) -> None:
                 duty.sign_off,
             ),
             *(duty.spread, duty.work, duty.driving, duty.platform, duty.paid_minutes * MINUTE),
-            *(duty.spells, duty.splits, duty.vehicle_changes, duty.cost, duty.waivers),
+            *(duty.spells, duty.splits, duty.vehicle_changes),
+            *(*scale.split((duty,), duty.cost).values(), duty.cost, duty.waivers),
         )
         for day, duty in each_duty(plan)
     )
@@ -61,10 +87,13 @@ def add_duties(book: SheetWriter, plan: Plan) -> None:
 
 
 def add_pay(book: SheetWriter, plan: Plan) -> None:
+    scale = PayScale(plan.inputs.book)
     pay = add_up(duty.pay for _, duty in each_duty(plan))
     costs = add_up(duty.cost_items for _, duty in each_duty(plan))
     titles = [f"{label(item)} (min)" for item in (*pay, "paid")]
-    titles += [f"Cost: {item.replace('_', ' ')}" for item in costs]
+    money = add_up(scale.items(duty) for _, duty in each_duty(plan)) if scale.rate else {}
+    titles += [f"{label(item)} (money)" for item in money]
+    weighed = columns_of("amount", *(f"Cost: {item.replace('_', ' ')}" for item in costs))
     rows = (
         (
             *(
@@ -74,11 +103,13 @@ def add_pay(book: SheetWriter, plan: Plan) -> None:
                 *(duty.pay.get(item, 0) for item in pay),
                 duty.paid_minutes,
             ),
-            *(*(duty.cost_items.get(item, 0) for item in costs), duty.cost),
+            *(scale.items(duty).get(item, 0) for item in money),
+            *(*scale.split((duty,), duty.cost).values(), duty.cost),
+            *(duty.cost_items.get(item, 0) for item in costs),
         )
         for day, duty in each_duty(plan)
     )
-    book.add("Pay", [*DUTY, *columns_of("amount", *titles, "Cost")], rows, frozen=2)
+    book.add("Pay", [*DUTY, *columns_of("amount", *titles), *_cost_columns(scale), *weighed], rows, frozen=2)
 
 
 def add_driver_pay(book: SheetWriter, roster: Roster) -> None:

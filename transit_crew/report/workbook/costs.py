@@ -22,7 +22,7 @@ def add_summary(book: SheetWriter, plan: Plan) -> None:
         *columns_of("count", "Dates", "Trips", "Vehicles", "Duties", "Leftovers"),
         ("Paid hours", "amount", 12),
         ("Pay-to-platform", "ratio", 12),
-        *_cost_columns(scale, "Cost (pay + steering)"),
+        *_cost_columns(scale, "Cost (pay + steering)" if scale.rate else "Cost (minutes)"),
         ("Lower bound", "amount", 14),
         ("Gap", "share", 9),
     ]

@@ -32,7 +32,7 @@ _COLUMNS = {
 @options.generations
 @options.seed
 @options.jobs
-@options.strict
+@options.feed
 @options.names("--skip", "NAME", "Leave out gtfs, the feed with the new blocks.")
 @options.config
 def command(out: Path, config: Path | None, **flags: Any) -> None:

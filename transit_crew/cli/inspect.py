@@ -27,7 +27,7 @@ _COLUMNS = {
 @click.argument("feed", type=options.PATH, required=False)
 @options.dates
 @click.option("--json", "as_json", is_flag=True, help="Print everything, with full lists, as JSON.")
-@options.strict
+@options.feed
 @click.option("--format", metavar="NAME", help="Read FEED with a plug-in's adapter.  [default: gtfs]")
 @options.config
 def command(as_json: bool, config: Path | None, **flags: Any) -> None:

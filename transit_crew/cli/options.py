@@ -39,8 +39,15 @@ config = _file("--config", "A project file, or the summary.json of a run to repe
 rules = click.option(
     "--rules", metavar="NAME|FILE", help="A rule book: see `rules list`.  [default: default]"
 )
-strict = click.option(
-    "--strict", is_flag=True, default=None, help="Refuse a feed with unusable trips or overlapping blocks."
+feed = _together(
+    names("--routes", "A,B", "Only these routes, by route_id or name.  [default: all]"),
+    click.option("--agency", metavar="ID", help="Only this agency's routes, by agency_id or name."),
+    click.option(
+        "--strict",
+        is_flag=True,
+        default=None,
+        help="Refuse a feed with unusable trips or overlapping blocks.",
+    ),
 )
 
 time_limit = click.option(

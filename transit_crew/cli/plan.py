@@ -18,7 +18,7 @@ from transit_crew.model.deadline import Progress
 @options.roster
 @options.search
 @options.recut
-@options.strict
+@options.feed
 @click.option("--format", metavar="NAME", help="Read FEED with a plug-in's adapter.  [default: gtfs]")
 @options.names("--export", "NAME", "Also write drivers' calendars, or run a plug-in's exporter.")
 @options.names("--skip", "NAME", "Leave out report, workbook, tods or gtfs.")

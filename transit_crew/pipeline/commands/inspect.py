@@ -8,6 +8,7 @@ from typing import Any
 from transit_crew.adapters.gtfs.day_types import service_span
 from transit_crew.adapters.gtfs.duplicates import duplicate_trips
 from transit_crew.adapters.gtfs.findings import block_clashes, odd_running_times
+from transit_crew.adapters.gtfs.selection import unusable_trips
 from transit_crew.adapters.plan_folder.json_files import plain
 from transit_crew.model.clock import HOUR, format_time
 from transit_crew.model.errors import Fault, InputError
@@ -52,7 +53,7 @@ def inspect_feed(project: Project, feed: Any = None) -> dict[str, Any]:
         "trips_from_frequencies": sum(bool(trip.template_id) for trip in timetable.trips),
         "is_typical_week": not (project.date or project.start),
         "day_types": [_describe(day) for day in choose_days(project, timetable, load_book(project))],
-        "unusable_trips": [asdict(trip) for trip in timetable.unusable],
+        "unusable_trips": [asdict(trip) for trip in unusable_trips(timetable)],
         "duplicate_trips": [asdict(trip) for trip in duplicate_trips(timetable)],
         "block_clashes": [asdict(clash) for clash in clashes],
         "odd_running_times": [

@@ -51,9 +51,13 @@ def read_feed(project: Project, feed: Any = None) -> Timetable:
 
 def read_source(project: Project, source: Any) -> Timetable:
     from transit_crew.adapters.gtfs.limits import FeedLimits
+    from transit_crew.adapters.gtfs.selection import select_trips
     from transit_crew.adapters.gtfs.timetable import read_timetable
 
-    return read_timetable(source, strict=project.strict, limits=FeedLimits.from_table(project.limits))
+    timetable = read_timetable(source, strict=project.strict, limits=FeedLimits.from_table(project.limits))
+    if project.routes or project.agency is not None:
+        return select_trips(timetable, source, project.routes, project.agency)
+    return timetable
 
 
 def mind_workbooks(project: Project) -> None:

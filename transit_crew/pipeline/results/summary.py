@@ -33,18 +33,20 @@ def unplanned_trips(plan: Plan) -> list[UnusableTrip]:
         return [*plan.unusable, *plan.inputs.remains.unplanned]
     planned = planned_trips(plan)
     others = [trip for trip in plan.timetable.trips if trip.trip_id not in planned] if plan.timetable else []
-    return [*plan.unusable, *(UnusableTrip(trip.trip_id, OTHER_DATES, trip.service_id) for trip in others)]
+    left_out = plan.timetable.unusable if plan.timetable else plan.unusable  # with those not chosen
+    return [*left_out, *(UnusableTrip(trip.trip_id, OTHER_DATES, trip.service_id) for trip in others)]
 
 
 def _account_for_trips(plan: Plan) -> dict[str, int]:
     planned, listed = len(planned_trips(plan)), len(unplanned_trips(plan))
+    not_chosen = len(plan.timetable.unusable) - len(plan.unusable) if plan.timetable else 0
     return {
-        "read": len(plan.timetable.trips) + len(plan.unusable) if plan.timetable else planned + listed,
+        "read": plan.timetable.trips_read if plan.timetable else planned + listed,
         "planned": planned,
         "listed": listed,
         "unusable": len(plan.unusable),
-        "on_other_dates": listed - len(plan.unusable),
-    }
+        "on_other_dates": listed - len(plan.unusable) - not_chosen,
+    } | ({"not_chosen": not_chosen} if not_chosen else {})
 
 
 def _summarise_day(day: DayPlan, scale: PayScale) -> dict[str, Any]:

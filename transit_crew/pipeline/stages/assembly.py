@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from transit_crew.adapters.gtfs.selection import unusable_trips
 from transit_crew.adapters.plan_folder.json_files import plain
 from transit_crew.model.duties import Cut
 from transit_crew.model.plans import DayPlan, Inputs, Locks, Plan, Proof
@@ -54,7 +55,7 @@ def assemble_plan(
         deadheads=vehicles.deadheads,
         travel=vehicles.travel,
         reliefs=vehicles.reliefs,
-        unusable=timetable.unusable,
+        unusable=unusable_trips(timetable),
         assumptions=(*typical, *vehicles.assumptions),
         warnings=once([*timetable.warnings, *vehicles.warnings]),
         unmet=vehicles.unmet,

@@ -9,6 +9,7 @@ from transit_crew.model.clock import HOUR, MINUTE
 from transit_crew.model.duties import Duty
 from transit_crew.model.rosters import EARLY_BEFORE, LATE_FROM, Driver, DriverTotals, Roster, is_night
 from transit_crew.model.runs import is_part_time, is_same_run
+from transit_crew.model.weekly_pay import weekly_extras
 from transit_crew.rules.schema.roster import RosterRules
 
 FAIR_BAND = 0.05
@@ -55,12 +56,7 @@ def _weekly_pay(
     duties = [work[day] for day in week if day in work]
     promised = rules.guarantee if driver.weekly_hours is None else driver.weekly_hours * 60
     promised *= sum(day not in driver.absent for day in week) / 7
-    paid = sum(duty.paid for duty in duties) / MINUTE
-    premium = sum(max(paid - tier.after, 0) * tier.extra for tier in rules.overtime)
-    return (
-        max(promised - sum(duty.paid_minutes for duty in duties), 0.0),
-        max(premium - sum(duty.pay.get("overtime", 0) for duty in duties), 0.0),
-    )
+    return weekly_extras(duties, promised, ((tier.after, tier.extra) for tier in rules.overtime))
 
 
 def _unmet_wishes(driver: Driver, day: date, duty: Duty) -> int:

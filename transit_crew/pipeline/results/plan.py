@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -24,6 +24,7 @@ from transit_crew.pipeline.project.record import recorded_paths
 from transit_crew.pipeline.results.exports import exports_of
 from transit_crew.pipeline.results.failures import raise_failures, with_exports
 from transit_crew.pipeline.results.frames import DutyFrames, make_frame, stack_days
+from transit_crew.pipeline.results.second_core import can_fork, started
 from transit_crew.pipeline.results.summary import summarise_plan
 from transit_crew.pipeline.results.writing import write_tables
 from transit_crew.rules.schema.book import RuleBook
@@ -32,6 +33,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PathLike = str | os.PathLike[str]
+
+_WORTH_A_CORE = range(1_500, 100_000)  # trips; beyond that, a second copy of the plan takes too much memory
 
 
 @contextmanager
@@ -173,7 +176,16 @@ class PlanResult(DutyFrames):
 
     def _write_into(self, folder: Path) -> dict[str, Any]:
         """Returns the summary as written, with the exporters' notes among its warnings."""
-        notes = write_tables(self.plan, folder)
-        summary = with_exports(summarise_plan(self.plan, [*self._logged, *notes]), exports_of(self), folder)
+        writers = exports_of(self)
+        with ExitStack() as stack:
+            if (
+                "workbook" in writers
+                and sum(day.num_trips for day in self.plan.days) in _WORTH_A_CORE
+                and can_fork()
+            ):
+                workbook = writers.pop("workbook")  # it takes as long as all the rest, so it is awaited last
+                writers["workbook"] = stack.enter_context(started(workbook))
+            notes = write_tables(self.plan, folder)
+            summary = with_exports(summarise_plan(self.plan, [*self._logged, *notes]), writers, folder)
         write_json(folder / "summary.json", summary)
         return summary

@@ -43,6 +43,7 @@ def duty_rows(cut: Cut, case: Case) -> Rows:
         "paid_minutes",
         *(f"cost_{item}" for item in cost_items),
         *("cost", "blocks", "routes", "start_place", "end_place", *_NAMES, "waivers"),
+        *("pay", "steering_cost"),
     ]
     rows = [
         [
@@ -61,6 +62,7 @@ def duty_rows(cut: Cut, case: Case) -> Rows:
             tidy(duty.cost),
             *_describe_work(duty, case),
             duty.waivers,
+            *(tidy(duty.earned), tidy(duty.cost - duty.earned)),
         ]
         for duty in cut.duties
     ]

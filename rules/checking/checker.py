@@ -11,7 +11,7 @@ from transit_crew.rules.checking.cut_limits import check_cut_limits
 from transit_crew.rules.checking.events import TaskLegs, list_events
 from transit_crew.rules.checking.judge import Judge
 from transit_crew.rules.checking.measures import measure
-from transit_crew.rules.checking.pay import itemise_cost, itemise_pay
+from transit_crew.rules.checking.pay import itemise_cost, itemise_earnings, itemise_pay
 from transit_crew.rules.checking.python_rules import run_python_rules
 from transit_crew.rules.checking.rides import Rides
 from transit_crew.rules.checking.timeline import lay_out
@@ -79,6 +79,7 @@ class Checker:
             splits=measures.splits,
             vehicle_changes=measures.vehicle_changes,
             pay=pay,
+            earnings=itemise_earnings(kind.pay, measures, pay),
             cost_items=costs,
             cost=sum(costs.values()),
             events=list_events(self.book, line, self._legs, self._rides) if events or self._functions else (),

@@ -28,6 +28,16 @@ def itemise_pay(pay: Pay, measures: Measures) -> dict[str, float]:
     return items
 
 
+def itemise_earnings(pay: Pay, measures: Measures, minutes: dict[str, float]) -> dict[str, float]:
+    """The items of `minutes` at the rate, if there is one, and the allowances in money."""
+    if pay.rate is None:
+        return minutes
+    items = {name: amount * pay.rate / 60 for name, amount in minutes.items()}
+    if money := sum(a.amount * _times_due(a, measures) for a in pay.allowances.values()):
+        items["allowances"] = items.get("allowances", 0.0) + money
+    return items
+
+
 def itemise_cost(pay: Pay, cost: Cost, measures: Measures, minutes: float) -> dict[str, float]:
     """What `minutes` of pay and the charges cost. Penalties are left to the caller."""
     items = {"pay": cost.pay_weight * (minutes if pay.rate is None else minutes * pay.rate / 60)}

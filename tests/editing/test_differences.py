@@ -81,7 +81,7 @@ def test_a_lines_pay_has_the_weekly_guarantee(old, first_day):
 def test_a_weight_on_pay_is_a_steering_cost(old):
     book = load_rules({"pay": {"rate": 30, "guarantee": 480}, "cost": {"pay_weight": 2, "per_duty": 7}})
     duty = check_cut(old.days[0].case, book, runs_of(old.days[0])).duties[0]
-    paid = paid_for(duty, book)
+    paid = paid_for(duty)
     assert (paid.minutes, paid.pay, paid.steering) == (480, 240, duty.cost - 240)
     assert duty.cost_items["pay"] == 480
 

@@ -155,6 +155,21 @@ def test_pay_has_no_weight_in_it(tmp_path):
     assert transit_crew.check(tmp_path / "plan").summary["pay"] == pytest.approx(pay)
 
 
+@pytest.mark.parametrize(
+    "weight", ["cost.pay_weight = 0", 'days.all = { on = ["weekday"], cost.pay_weight = 3 }']
+)
+def test_a_cut_shows_the_pay_whatever_its_weight(tmp_path, weight):
+    make_plan(tmp_path, TINY, book=BOOK.replace("cost.pay_weight = 2", weight))
+    out = tmp_path / "cut"
+    printed = run(
+        "cut", tmp_path / "plan/days/weekday", "--rules", tmp_path / "book.toml", "--out", out, *QUICK
+    )
+    duties = rows(out / "duties.csv")
+    pay = [float(row["paid_minutes"]) / 60 * RATE + MEAL for row in duties]
+    assert [float(row["pay"]) for row in duties] == pytest.approx(pay)
+    assert f"Pay {sum(pay):,.2f} in money" in printed.stdout
+
+
 def test_a_year_of_given_days_with_a_types_own_cost(tmp_path):
     project = f"{COSTS}vehicles.types.small.cost.per_km = 0\nyear.weekday = 190"
     make_plan(tmp_path, TINY, project=project, book='extends = "default"')

@@ -58,7 +58,9 @@ def command(
     inputs = [case, config, *project.files()]
     with printing.running(project.time_limit) as run, output_folder(out, inputs=inputs) as staging:
         summary = write_scenarios(case, book, project, request, staging, run.deadline, run.watcher)
-    columns = list(dict.fromkeys(["scenario", "cost", *summary["objectives"], "trade_off"]))
+    columns = list(
+        dict.fromkeys(["scenario", "pay", "steering_cost", "cost", *summary["objectives"], "trade_off"])
+    )
     header = [column.replace("_", " ") for column in columns]
     printing.say_table(header, ([row[column] for column in columns] for row in summary["scenarios"]))
     printing.say("Cost is pay plus steering.", printing.STEERING)

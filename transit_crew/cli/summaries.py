@@ -98,11 +98,13 @@ def _say_totals(totals: Summary) -> None:
 def say_cut(summary: Summary, leftovers: Sequence["Leftover"], out: Path) -> None:
     types = summary["duty_types"]
     mix = f" ({', '.join(f'{count:,} {name}' for name, count in types.items())})" if len(types) > 1 else ""
-    covered = summary["tasks"] - summary["leftovers"]
+    covered, unit = summary["tasks"] - summary["leftovers"], summary["cost_unit"]
     say(
         f"{summary['name']}, under the rule book {summary['rules']}",
         f"{_count(summary['duties'], 'duty', 'duties')}{mix} for {covered:,} of {summary['tasks']:,} tasks.",
-        f"Pay and steering costs together: {_cost(summary['cost'], summary['cost_unit'])}"
+        f"Pay {_cost(summary['pay'], unit)} in {unit}. "
+        f"Steering costs, which nobody pays: {_cost(summary['steering_cost'], unit)}.",
+        f"Together {_cost(summary['cost'], unit)}"
         + (f", at most {percent(summary['gap'])} above the least possible." if summary["gap"] else ".")
         + f" {_STOPS.get(summary['stopped'], '')}".rstrip(),
     )

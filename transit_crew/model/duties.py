@@ -64,6 +64,8 @@ class Duty:
     cost: float
     events: tuple[Event, ...] = ()
     violations: tuple[Violation, ...] = ()
+    # What the driver gets, by item, in the book's unit. `cost_items` have `cost.pay_weight` in them.
+    earnings: Mapping[str, float] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         span = f"{format_time(self.sign_on)}-{format_time(self.sign_off)}"
@@ -96,6 +98,11 @@ class Duty:
     def paid_minutes(self) -> float:
         """All that the driver is paid for the day, guarantee and premiums included."""
         return sum(self.pay.values())
+
+    @property
+    def earned(self) -> float:
+        """The day's pay: money if the book has a rate, or else minutes. The rest of `cost` only steers."""
+        return sum(self.earnings.values())
 
 
 @dataclass(frozen=True)

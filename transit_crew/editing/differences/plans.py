@@ -23,7 +23,7 @@ def plan_differences(
     old: Plan, new: Plan, lay: Callable[[DayPlan, Case], ExistingDuties] = lay_runs
 ) -> PlanDifferences:
     """Each side has its own times and pay. `lay` finds an old day's runs on the new tasks, to pair them."""
-    before, after = ({d.name: posted_runs(d, plan.inputs.book) for d in plan.days} for plan in (old, new))
+    before, after = ({d.name: posted_runs(d) for d in plan.days} for plan in (old, new))
     days, notes = [], []
     for a, b in pair_days(old.days, new.days):
         were, are = before[a.name] if a else {}, after[b.name] if b else {}

@@ -12,7 +12,6 @@ from transit_crew.model.existing import ExistingDuties
 from transit_crew.model.pieces import pieces_of
 from transit_crew.model.plans import DayPlan
 from transit_crew.model.tasks import Case
-from transit_crew.rules.days import book_for
 from transit_crew.rules.schema.book import RuleBook
 
 _ASPECTS: dict[str, Callable[[PostedRun], object]] = {
@@ -32,20 +31,15 @@ def in_unit(minutes: float, book: RuleBook | None) -> float:
     return minutes if book is None or book.pay.rate is None else minutes * book.pay.rate / 60
 
 
-def paid_for(duty: Duty, book: RuleBook | None) -> PaidFor:
-    """`book` is that of the duty's day. A weight on pay steers the search, and no driver gets it."""
-    weight = book.cost.pay_weight if book else 1
-    weighted = duty.cost_items.get("pay", 0) + duty.cost_items.get("allowances", 0)
-    pay = weighted / weight if weight else in_unit(duty.paid_minutes, book)
-    return PaidFor(duty.paid_minutes, pay, duty.cost - pay)
+def paid_for(duty: Duty) -> PaidFor:
+    return PaidFor(duty.paid_minutes, duty.earned, duty.cost - duty.earned)
 
 
-def posted_runs(day: DayPlan, book: RuleBook | None) -> dict[str, PostedRun]:
-    book = book and book_for(day.case, book)
-    return {duty.duty_id: _posted(duty, day.case, book) for duty in day.cut.duties}
+def posted_runs(day: DayPlan) -> dict[str, PostedRun]:
+    return {duty.duty_id: _posted(duty, day.case) for duty in day.cut.duties}
 
 
-def _posted(duty: Duty, case: Case, book: RuleBook | None) -> PostedRun:
+def _posted(duty: Duty, case: Case) -> PostedRun:
     def name(place: str) -> str:
         return case.place_names.get(place) or place
 
@@ -62,7 +56,7 @@ def _posted(duty: Duty, case: Case, book: RuleBook | None) -> PostedRun:
         trips.append(
             replace(trip, end=last.end, start_place=name(first.start_place), end_place=name(last.end_place))
         )
-    return PostedRun(duty, name(duty.depot), tuple(pieces), tuple(trips), paid_for(duty, book))
+    return PostedRun(duty, name(duty.depot), tuple(pieces), tuple(trips), paid_for(duty))
 
 
 def how_runs_differ(old: PostedRun, new: PostedRun) -> tuple[str, ...]:

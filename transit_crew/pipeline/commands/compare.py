@@ -14,7 +14,6 @@ from transit_crew.adapters.tables.day_types import day_types_in
 from transit_crew.adapters.tables.table import TableInMemory, find_table
 from transit_crew.editing.differences.pairing import list_changes
 from transit_crew.editing.differences.plans import plan_differences
-from transit_crew.editing.differences.runs import paid_for
 from transit_crew.model.differences import PlanDifferences
 from transit_crew.model.duties import Cut
 from transit_crew.model.errors import Fault, InputError
@@ -27,7 +26,6 @@ from transit_crew.pipeline.stages.waivers import honour_waivers
 from transit_crew.report.comparison import cut_figures, line_rows, run_rows
 from transit_crew.report.workability import measure_workability
 from transit_crew.rules.checking.checker import check_cut
-from transit_crew.rules.days import book_for
 from transit_crew.rules.loading import load_rules
 from transit_crew.rules.schema.book import RuleBook
 from transit_crew.vehicles.checking.checker import check_case_blocks
@@ -205,8 +203,7 @@ def _price(case: Case, book: RuleBook, existing: ExistingDuties) -> _PricedDay:
     own = existing.day
     verdict, waived = honour_waivers(check_cut(case, book, existing.duties), own)
     of_blocks = own.block_violations if own and own.case.tasks == case.tasks else check_case_blocks(case)
-    of_day = book_for(case, book)
-    pay = sum(paid_for(duty, of_day).pay for duty in verdict.duties)
+    pay = sum(duty.earned for duty in verdict.duties)
     figures = {
         **cut_figures(verdict.duties, verdict.cost),
         "pay": pay,

@@ -12,6 +12,7 @@ from transit_crew.duties.scenarios.objectives import OBJECTIVES, choose_objectiv
 from transit_crew.duties.scenarios.solve import SCENARIO_METHODS, Scenario, ScenarioRequest, find_scenarios
 from transit_crew.model.deadline import Deadline, Watcher
 from transit_crew.model.errors import Fault, InputError
+from transit_crew.model.pay import split_cost
 from transit_crew.pipeline.commands import cut as cutting
 from transit_crew.pipeline.project.record import record_run
 from transit_crew.pipeline.project.settings import Project
@@ -97,6 +98,7 @@ def _describe(number: int, plan: Scenario, cheapest: Scenario, objectives: Seque
     return {
         "scenario": f"scenario-{number}",
         **{name: tidy(plan.values[name]) for name in (*objectives, *OBJECTIVES)},
+        **{name: tidy(part) for name, part in split_cost(plan.cut.duties, plan.cut.cost).items()},
         "leftovers": len(plan.cut.leftovers),
         "extra_cost": tidy(plan.values["cost"] - cheapest.values["cost"]),
         "duties_changed": sum(duty.tasks not in kept for duty in plan.cut.duties),

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from transit_crew.model.blocks import BlockViolation
 from transit_crew.model.duties import Duty, Violation
 from transit_crew.model.errors import Fault
-from transit_crew.model.pay import PayScale
+from transit_crew.model.pay import hourly_rate, split_cost
 from transit_crew.model.rosters import RosterVerdict, RosterViolation
 from transit_crew.rules.checking.checker import Verdict
 from transit_crew.rules.schema.book import RuleBook
@@ -53,8 +53,7 @@ class Findings:
                 waived.append(row | {"day_type": name, "waiver": found.waiver})
             else:
                 standing.append(row | {"day_type": name})
-        scale = PayScale(self.book)
-        days = [_summarise_day(day, scale) for day in self.days]
+        days = [_summarise_day(day) for day in self.days]
         counts = ("cost", "pay", "steering_cost", "duties", "illegal", "uncovered", "overcovered", "unmet")
         roster = _summarise_roster(self.roster) if self.roster else None
         unmatched = [str(fault) for day in self.days for fault in day.unmatched]
@@ -64,7 +63,7 @@ class Findings:
         return {
             "format_version": FORMAT_VERSION,
             "rules": self.book.name,
-            "cost_unit": "minutes" if scale.rate is None else "money",
+            "cost_unit": "minutes" if hourly_rate(self.book) is None else "money",
             "is_clean": is_worked_once and not standing and not unmatched,
             **{key: sum(day[key] for day in days) for key in counts},
             "violations": standing,
@@ -78,7 +77,7 @@ class Findings:
             "roster": roster,
             "by_duty": [
                 {"duty_id": d.duty_id, "type": d.duty_type, "is_legal": not d.violations, "cost": d.cost}
-                | scale.split((d,), d.cost)
+                | split_cost((d,), d.cost)
                 | ({"day_type": day.name} if self.days[1:] else {})
                 for day in self.days
                 for d in day.verdict.duties
@@ -94,12 +93,12 @@ def _summarise_roster(verdict: RosterVerdict) -> dict[str, Any]:
     }
 
 
-def _summarise_day(day: CheckedDay, scale: PayScale) -> dict[str, Any]:
+def _summarise_day(day: CheckedDay) -> dict[str, Any]:
     verdict = day.verdict
     return {
         "name": day.name,
         "cost": verdict.cost,
-        **scale.split(verdict.duties, verdict.cost),
+        **split_cost(verdict.duties, verdict.cost),
         "duties": len(verdict.duties),
         "illegal": verdict.illegal,
         "uncovered": len(verdict.uncovered),

@@ -14,7 +14,7 @@ from transit_crew.model.tasks import Case
 if TYPE_CHECKING:
     import pandas as pd
 
-_NUMBERS = ("km", "probability", "cost", "spells", "splits", "vehicle_changes")
+_NUMBERS = ("km", "probability", "cost", "pay", "steering_cost", "spells", "splits", "vehicle_changes")
 _KEY = "transit_crew"  # in a frame's `attrs`
 
 

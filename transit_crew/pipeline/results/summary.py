@@ -8,7 +8,6 @@ from transit_crew.adapters.plan_folder.bid_files import BID_TABLES
 from transit_crew.adapters.plan_folder.json_files import plain
 from transit_crew.adapters.plan_folder.roster_files import summarise_roster
 from transit_crew.model.families import families, run_differences
-from transit_crew.model.pay import PayScale
 from transit_crew.model.plans import DayPlan, Plan
 from transit_crew.model.trips import OTHER_DATES, UnusableTrip
 from transit_crew.pipeline.stages.duties import status, summarise_cut
@@ -49,7 +48,7 @@ def _account_for_trips(plan: Plan) -> dict[str, int]:
     } | ({"not_chosen": not_chosen} if not_chosen else {})
 
 
-def _summarise_day(day: DayPlan, scale: PayScale) -> dict[str, Any]:
+def _summarise_day(day: DayPlan) -> dict[str, Any]:
     return {
         "name": day.name,
         "dates": day.dates,
@@ -58,7 +57,6 @@ def _summarise_day(day: DayPlan, scale: PayScale) -> dict[str, Any]:
         "blocks": len(day.blocks),
         "moved_trips": len(day.moved),
         **summarise_cut(day.cut, day.case),
-        **scale.split(day.cut.duties, day.cut.cost),
         **({"changes": day.changes} if day.changes else {}),
         "vehicle_figures": day.figures,
     }
@@ -86,7 +84,6 @@ def summarise_plan(plan: Plan, more_warnings: Iterable[str] = ()) -> dict[str, A
     for trip in plan.unusable:
         by_cause.setdefault(trip.cause, []).append(trip.trip_id)
     dates = plan.roster.dates if plan.roster else list(plan.calendar)
-    scale = PayScale(plan.inputs.book)
     summary: dict[str, Any] = plain(
         {
             "format_version": FORMAT_VERSION,
@@ -104,7 +101,7 @@ def summarise_plan(plan: Plan, more_warnings: Iterable[str] = ()) -> dict[str, A
             "unmet": unmet,
             "trips": _account_for_trips(plan),
             "totals": total_plan(plan),
-            "day_types": [_summarise_day(day, scale) for day in plan.days],
+            "day_types": [_summarise_day(day) for day in plan.days],
             "families": _summarise_families(plan),
             "roster": summarise_roster(plan.roster) if plan.roster else None,
             **{key: value for key, value in plan.inputs.record.items() if key != BID_TABLES},

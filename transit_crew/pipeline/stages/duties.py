@@ -14,6 +14,7 @@ from transit_crew.model.cars import chain_cars, count_fetches, journeys_of
 from transit_crew.model.clock import HOUR, MINUTE
 from transit_crew.model.deadline import Deadline, Watcher
 from transit_crew.model.duties import Cut
+from transit_crew.model.pay import hourly_rate, split_cost
 from transit_crew.model.tasks import Case
 from transit_crew.pipeline.project.settings import Project
 from transit_crew.pipeline.project.steering import Steering, steer
@@ -97,7 +98,7 @@ def _as_stage(stage: str, watcher: Watcher) -> Watcher:
 
 
 def cost_unit(book: RuleBook) -> str:
-    return "minutes" if book.pay.rate is None else "money"
+    return "minutes" if hourly_rate(book) is None else "money"
 
 
 def status(*, is_interrupted: bool, is_complete: bool) -> str:
@@ -113,6 +114,7 @@ def summarise_cut(cut: Cut, case: Case) -> dict[str, Any]:
         "duties": len(cut.duties),
         "leftovers": len(cut.leftovers),
         "cost": cut.cost,
+        **split_cost(cut.duties, cut.cost),
         "lower_bound": cut.lower_bound,
         "gap": cut.gap,
         "stopped": cut.stopped,

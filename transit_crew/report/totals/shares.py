@@ -7,7 +7,6 @@ from typing import Any
 from transit_crew.model.blocks import TIMETABLED, Block, Leg
 from transit_crew.model.clock import HOUR
 from transit_crew.model.duties import Event
-from transit_crew.model.pay import PayScale
 from transit_crew.model.plans import DayPlan
 
 # A figure is a column of the totals and, for pay and vehicle costs, an item.
@@ -18,7 +17,7 @@ NO_ROUTE = ""
 _RUNNING = {"trip": "revenue", "extra": "extra"}  # any other leg is dead running
 
 
-def share_out(day: DayPlan, scale: PayScale, vehicles: Mapping[str, Any]) -> Shares:
+def share_out(day: DayPlan, vehicles: Mapping[str, Any]) -> Shares:
     """`vehicles` is the project's table of that name."""
     shares: Shares = defaultdict(lambda: defaultdict(float))
 
@@ -53,10 +52,9 @@ def share_out(day: DayPlan, scale: PayScale, vehicles: Mapping[str, Any]) -> Sha
         routes = _by_time(duty.events)
         if not any(event.kind in TIMETABLED for event in duty.events):
             routes = _by_time(leg for task in duty.tasks for leg in day.case.legs_of(task.block_id))
-        pay = scale.items(duty)
         figures = {("paid_hours", item): minutes / 60 for item, minutes in duty.pay.items()}
-        figures |= {("pay", item): amount for item, amount in pay.items()}
-        figures["steering_cost", ""] = duty.cost + of_whole_cut - sum(pay.values())
+        figures |= {("pay", item): amount for item, amount in duty.earnings.items()}
+        figures["steering_cost", ""] = duty.cost + of_whole_cut - duty.earned
         add(duty.depot, routes, figures)
     return shares
 

@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from transit_crew.model.clock import HOUR
-from transit_crew.model.pay import PayScale
+from transit_crew.model.pay import hourly_rate
 from transit_crew.model.plans import Plan
 from transit_crew.report.totals.shares import NO_ROUTE, Figures, Shares, peak_buses, share_out
 from transit_crew.report.totals.year import find_year
@@ -23,15 +23,15 @@ COLUMNS = ("span", "by", "id", "name", "dates", "peak_buses", "drivers", *_SUMS)
 
 
 def total_plan(plan: Plan) -> Totals:
-    scale, year = PayScale(plan.inputs.book), find_year(plan)
-    shares = {day.name: share_out(day, scale, plan.inputs.settings.get("vehicles", {})) for day in plan.days}
+    rate, year = hourly_rate(plan.inputs.book), find_year(plan)
+    shares = {day.name: share_out(day, plan.inputs.settings.get("vehicles", {})) for day in plan.days}
     calendar = _calendar(plan)
     dates = Counter(calendar.values())
     in_weeks = Counter(name for on, name in calendar.items() if _is_in_whole_week(plan, on))
-    period = _sum_up(plan, scale, _with_weekly_pay(plan, scale, shares, dates), dates, dates)
+    period = _sum_up(plan, rate, _with_weekly_pay(plan, rate, shares, dates), dates, dates)
     roster = plan.roster
     period |= {
-        "unit": "minutes" if scale.rate is None else "money",
+        "unit": "minutes" if rate is None else "money",
         "spare_drivers": len(roster.extraboard) if roster else None,
         "open_duty_hours": round(sum(x.duty.paid_minutes for x in roster.open_duties) / 60, 4)
         if roster
@@ -41,7 +41,7 @@ def total_plan(plan: Plan) -> Totals:
     notes = [*_notes(plan, period, has_part_weeks=in_weeks != dates), year.note]
     if not year.dates:
         return period | {"notes": notes, "year": None}
-    whole = _sum_up(plan, scale, _with_weekly_pay(plan, scale, shares, in_weeks), year.dates, year.weights)
+    whole = _sum_up(plan, rate, _with_weekly_pay(plan, rate, shares, in_weeks), year.dates, year.weights)
     about = {
         "source": "calendar" if year.start else "given",
         "start": year.start and str(year.start),
@@ -77,7 +77,7 @@ def _is_in_whole_week(plan: Plan, on: date) -> bool:
 
 
 def _with_weekly_pay(
-    plan: Plan, scale: PayScale, shares: Mapping[str, Shares], dates: Mapping[str, int]
+    plan: Plan, rate: float | None, shares: Mapping[str, Shares], dates: Mapping[str, int]
 ) -> dict[str, Shares]:
     """A depot's weekly guarantee and overtime are spread over its duties on these dates, by paid time."""
     paid = {
@@ -99,14 +99,14 @@ def _with_weekly_pay(
         for (name, key), hours in paid.items():
             if whole and home in (None, key[0]):
                 figures, share = result[name][key], extra * hours / whole
-                for column, amount in (("paid_hours", share), ("pay", share * (scale.rate or 60))):
+                for column, amount in (("paid_hours", share), ("pay", share * (rate or 60))):
                     figures[column, item] = figures.get((column, item), 0.0) + amount
     return result
 
 
 def _sum_up(
     plan: Plan,
-    scale: PayScale,
+    rate: float | None,
     shares: Mapping[str, Shares],
     dates: Mapping[str, float],
     weights: Mapping[str, float],
@@ -126,7 +126,7 @@ def _sum_up(
         for (column, _), amount in figures.items():
             sums[column] += amount
         sums["operating_cost"] = sums["pay"] + sums["vehicle_cost"]
-        no_money = dict.fromkeys(("pay", "operating_cost") if scale.rate is None else ())
+        no_money = dict.fromkeys(("pay", "operating_cost") if rate is None else ())
         return {column: round(amount, 4) + 0.0 for column, amount in sums.items()} | no_money
 
     def peak(depot: str | None = None) -> int:

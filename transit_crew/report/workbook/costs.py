@@ -1,7 +1,7 @@
 """The sheets of figures, pay and cost."""
 
 from transit_crew.model.clock import MINUTE
-from transit_crew.model.pay import PayScale
+from transit_crew.model.pay import hourly_rate, split_cost
 from transit_crew.model.plans import Plan
 from transit_crew.model.rosters import Roster
 from transit_crew.report.figures import add_up, label, pay_to_platform
@@ -9,20 +9,20 @@ from transit_crew.report.totals.sums import COLUMNS, total_plan, total_rows
 from transit_crew.report.workbook.writer import DUTY, Column, SheetWriter, columns_of, each_duty, place_name
 
 
-def _cost_columns(scale: PayScale, both: str = "Cost") -> list[Column]:
-    titles = f"Pay ({'minutes' if scale.rate is None else 'money'})", "Steering (not paid)", both
+def _cost_columns(rate: float | None, both: str = "Cost") -> list[Column]:
+    titles = f"Pay ({'minutes' if rate is None else 'money'})", "Steering (not paid)", both
     return columns_of("amount", *titles)
 
 
 def add_summary(book: SheetWriter, plan: Plan) -> None:
-    scale = PayScale(plan.inputs.book)
+    rate = hourly_rate(plan.inputs.book)
     columns = [
         ("Day", "text", 14),
         ("First date", "text", 12),
         *columns_of("count", "Dates", "Trips", "Vehicles", "Duties", "Leftovers"),
         ("Paid hours", "amount", 12),
         ("Pay-to-platform", "ratio", 12),
-        *_cost_columns(scale, "Cost (pay + steering)" if scale.rate else "Cost (minutes)"),
+        *_cost_columns(rate, "Cost (pay + steering)" if rate else "Cost (minutes)"),
         ("Lower bound", "amount", 14),
         ("Gap", "share", 9),
     ]
@@ -35,7 +35,7 @@ def add_summary(book: SheetWriter, plan: Plan) -> None:
                 sum(duty.paid_minutes for duty in day.cut.duties) / 60,
             ),
             pay_to_platform(day.cut.duties),
-            *scale.split(day.cut.duties, day.cut.cost).values(),
+            *split_cost(day.cut.duties, day.cut.cost).values(),
             *(day.cut.cost, day.cut.lower_bound, day.cut.gap),
         )
         for day in plan.days
@@ -58,13 +58,13 @@ def _add_totals(book: SheetWriter, plan: Plan) -> None:
 
 
 def add_duties(book: SheetWriter, plan: Plan) -> None:
-    scale = PayScale(plan.inputs.book)
+    rate = hourly_rate(plan.inputs.book)
     columns = [
         *DUTY,
         ("Depot", "text", 22),
         *columns_of("time", "Sign on", "Sign off", "Spread", "Work", "Driving", "Platform", "Paid"),
         *columns_of("count", "Spells", "Splits", "Vehicle changes"),
-        *_cost_columns(scale),
+        *_cost_columns(rate),
         ("Waivers", "text", 30),
     ]
     rows = (
@@ -79,7 +79,7 @@ def add_duties(book: SheetWriter, plan: Plan) -> None:
             ),
             *(duty.spread, duty.work, duty.driving, duty.platform, duty.paid_minutes * MINUTE),
             *(duty.spells, duty.splits, duty.vehicle_changes),
-            *(*scale.split((duty,), duty.cost).values(), duty.cost, duty.waivers),
+            *(*split_cost((duty,), duty.cost).values(), duty.cost, duty.waivers),
         )
         for day, duty in each_duty(plan)
     )
@@ -87,11 +87,11 @@ def add_duties(book: SheetWriter, plan: Plan) -> None:
 
 
 def add_pay(book: SheetWriter, plan: Plan) -> None:
-    scale = PayScale(plan.inputs.book)
+    rate = hourly_rate(plan.inputs.book)
     pay = add_up(duty.pay for _, duty in each_duty(plan))
     costs = add_up(duty.cost_items for _, duty in each_duty(plan))
     titles = [f"{label(item)} (min)" for item in (*pay, "paid")]
-    money = add_up(scale.items(duty) for _, duty in each_duty(plan)) if scale.rate else {}
+    money = add_up(duty.earnings for _, duty in each_duty(plan)) if rate else {}
     titles += [f"{label(item)} (money)" for item in money]
     weighed = columns_of("amount", *(f"Cost: {item.replace('_', ' ')}" for item in costs))
     rows = (
@@ -103,13 +103,13 @@ def add_pay(book: SheetWriter, plan: Plan) -> None:
                 *(duty.pay.get(item, 0) for item in pay),
                 duty.paid_minutes,
             ),
-            *(scale.items(duty).get(item, 0) for item in money),
-            *(*scale.split((duty,), duty.cost).values(), duty.cost),
+            *(duty.earnings.get(item, 0) for item in money),
+            *(*split_cost((duty,), duty.cost).values(), duty.cost),
             *(duty.cost_items.get(item, 0) for item in costs),
         )
         for day, duty in each_duty(plan)
     )
-    book.add("Pay", [*DUTY, *columns_of("amount", *titles), *_cost_columns(scale), *weighed], rows, frozen=2)
+    book.add("Pay", [*DUTY, *columns_of("amount", *titles), *_cost_columns(rate), *weighed], rows, frozen=2)
 
 
 def add_driver_pay(book: SheetWriter, roster: Roster) -> None:

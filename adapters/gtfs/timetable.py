@@ -33,6 +33,7 @@ class _TripRow(NamedTuple):
     block_id: str
     headsign: str
     line: int
+    shape_id: str
 
 
 def read_timetable(
@@ -110,23 +111,29 @@ def _read_trips(tables: FeedTables, routes: Mapping[str, Route]) -> dict[str, _T
     """By trip_id, and in its order, so that the order of the file's rows changes nothing."""
     known_routes = KnownIds(routes, "route", "Add it to routes.txt, or correct the id")
     trips: dict[str, _TripRow] = {}
-    for row in tables.rows("trips", ["route_id", "service_id", "trip_id"], ["block_id", "trip_headsign"]):
+    for row in tables.rows(
+        "trips", ["route_id", "service_id", "trip_id"], ["block_id", "trip_headsign", "shape_id"]
+    ):
         trip_id, service_id = row.unique("trip_id"), row.text("service_id")
         route_id = row["route_id"] if "routes" in tables.unread else known_routes.read(row, "route_id")
-        trip = _TripRow(trip_id, route_id, service_id, row["block_id"], row["trip_headsign"], row.line)
+        trip = _TripRow(
+            trip_id, route_id, service_id, row["block_id"], row["trip_headsign"], row.line, row["shape_id"]
+        )
         trips.setdefault(trip_id, trip)
     if not trips and "trips" not in tables.unread:
         tables.faults.add(Fault("lists no trip", "trips.txt", remedy="Export the feed again"))
     return dict(sorted(trips.items()))
 
 
-def _read_times(tables: FeedTables, trips: Collection[str], stops: Mapping[str, Stop]) -> TripTimes:
+def _read_times(tables: FeedTables, trips: Mapping[str, _TripRow], stops: Mapping[str, Stop]) -> TripTimes:
     trip_positions = {trip_id: position for position, trip_id in enumerate(trips)}
     stop_positions = {stop_id: position for position, stop_id in enumerate(stops)}
     rows = read_stop_times(tables, trip_positions, stop_positions)
     if rows is None:
         raise InputError(*tables.faults.listed())
-    return time_trips(rows, list(trips), list(stops.values()), tables)
+    return time_trips(
+        rows, list(trips), [trip.shape_id for trip in trips.values()], list(stops.values()), tables
+    )
 
 
 def _make_trips(

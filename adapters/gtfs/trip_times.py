@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from transit_crew.adapters.gtfs.shapes import TripEnds, shape_lengths
 from transit_crew.adapters.gtfs.stop_times import BLANK, WRONG, Ints, StopTimes, shown_rows
 from transit_crew.adapters.gtfs.tables import FeedTables
 from transit_crew.adapters.tables.faults import Faults
@@ -41,7 +42,7 @@ class TripTimes:
 
 
 def time_trips(
-    rows: StopTimes, trip_ids: Sequence[str], stops: Sequence[Stop], tables: FeedTables
+    rows: StopTimes, trip_ids: Sequence[str], shape_ids: list[str], stops: Sequence[Stop], tables: FeedTables
 ) -> TripTimes:
     """Takes over `rows`, which must be in order of trip and sequence."""
     np.copyto(rows.arrival, rows.departure, where=rows.arrival == BLANK)
@@ -61,6 +62,13 @@ def time_trips(
     straight = _walk(rows, starts, stops, len(trip_ids))
     stated = np.full(len(trip_ids), np.nan)
     stated[rows.trip[starts]] = rows.distance[ends] - rows.distance[starts]
+    km = _believable(_in_km(straight, stated), straight)
+    if np.isnan(km[straight > 0]).any():
+        places, at = np.array([(stop.lat, stop.lon) for stop in stops]), np.full((2, len(km), 2), np.nan)
+        at[:, rows.trip[starts]] = places[rows.stop[starts]], places[rows.stop[ends]]
+        along = _believable(shape_lengths(tables, TripEnds(shape_ids, at[0], at[1])), straight)
+        km = np.where(np.isnan(km), along, km)
+    km = np.where(np.isnan(km), straight * _USUAL_DETOUR, km)
     calls = Calls(
         tuple(stop.stop_id for stop in stops),
         rows.stop,
@@ -71,7 +79,7 @@ def time_trips(
     )
     closed = np.setdiff1d(rows.stop[rows.is_closed], rows.stop[~rows.is_closed])
     closed_stops = tuple(sorted(stops[stop].stop_id for stop in closed))
-    return TripTimes(calls, first, _lengths(straight, stated), causes, closed_stops)
+    return TripTimes(calls, first, km, causes, closed_stops)
 
 
 def _causes(rows: StopTimes, trips: int) -> dict[int, str]:
@@ -175,12 +183,16 @@ def _interpolate(arrival: Ints, departure: Ints, metres: NDArray[np.int64]) -> N
     )
 
 
-def _lengths(straight: Floats, stated: Floats) -> Floats:
-    """The feed's own distances where they are believable. It names no unit, so the map decides."""
+def _in_km(straight: Floats, stated: Floats) -> Floats:
+    """The feed's own distances. It names no unit, so the map decides."""
     estimate = straight * _USUAL_DETOUR
     has_both = (straight > 0) & (stated > 0)
     if not has_both.any():
-        return estimate
+        return np.full(len(stated), np.nan)
     ratio = np.median(estimate[has_both] / stated[has_both])
-    km = stated * _UNITS_KM[np.argmin(np.abs(np.log(_UNITS_KM / ratio)))]
-    return np.where((km >= 0.9 * straight) & (km <= 3 * straight), km, estimate)
+    km: Floats = stated * _UNITS_KM[np.argmin(np.abs(np.log(_UNITS_KM / ratio)))]
+    return km
+
+
+def _believable(km: Floats, straight: Floats) -> Floats:
+    return np.where((km >= 0.9 * straight) & (km <= 3 * straight), km, np.nan)

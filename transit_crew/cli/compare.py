@@ -63,7 +63,7 @@ def command(
     if as_json:
         click.echo(json.dumps(plain(with_logged(comparison))))
         return
-    printing.say(f"Priced under the rule book {comparison['rules']}; cost is in {comparison['cost_unit']}.")
+    printing.say(f"Priced under the rule book {comparison['rules']}; pay is in {comparison['cost_unit']}.")
     for compared in comparison["days"]:
         _say(compared)
     _say_changes(differences, str(out / PAGE) if out else "the page that --out writes")

@@ -15,7 +15,7 @@ from transit_crew.model.clock import MINUTE
 from transit_crew.model.duties import Duty, Event
 from transit_crew.model.pieces import Piece, pieces_of
 from transit_crew.model.plans import DayPlan, Plan
-from transit_crew.model.rosters import Roster
+from transit_crew.model.rosters import Assignment, Roster
 from transit_crew.model.trips import Timetable
 from transit_crew.report.figures import add_up, label
 from transit_crew.report.timetables import RouteTable, route_tables
@@ -33,6 +33,7 @@ def plan_data(plan: Plan) -> Json:
     """What is the same on every day."""
     return {
         "days": [day.name for day in plan.days],
+        "dayFigures": [_day_figures(day) for day in plan.days],
         "costUnit": plan.cost_unit,
         "isDraft": plan.is_draft,
         "roster": plan.roster and _roster(plan.roster),
@@ -54,6 +55,7 @@ def day_data(plan: Plan, day: DayPlan) -> Json:
         "reasons": [leftover.reason for leftover in cut.leftovers],
         "pay": {label(item): total for item, total in add_up(duty.pay for duty in cut.duties).items()},
         "history": [[round(time, 3), cost] for time, cost in cut.history if math.isfinite(cost)],
+        "figures": _day_figures(day),
         "bound": cut.lower_bound,
         "stopped": cut.stopped,
         "timetables": [_route_table(table, day, texts) for table in tables],
@@ -64,6 +66,15 @@ def day_data(plan: Plan, day: DayPlan) -> Json:
         "texts": list(texts),
         "placeNames": [*places.items()],
         "routeNames": [*case.route_names.items()],
+    }
+
+
+def _day_figures(day: DayPlan) -> Json:
+    pay = sum(duty.earned for duty in day.cut.duties)
+    return {
+        "pay": round(pay, 2),
+        "steering": round(day.cut.cost - pay, 2),
+        "leftovers": len(day.cut.leftovers),
     }
 
 
@@ -104,6 +115,7 @@ def _duty(duty: Duty, pieces: list[Piece], texts: _Texts) -> list[object]:
             f"Waived: {v.message} ({v.waiver})" if v.waiver else f"Not legal: {v.message}"
             for v in duty.violations
         ],
+        round(duty.earned, 2),
     ]
 
 
@@ -111,6 +123,7 @@ def _route_table(table: RouteTable, day: DayPlan, texts: _Texts) -> Json:
     return {
         "route": texts[table.route_id],
         "stops": [texts[stop] for stop in table.stops],
+        "ends": [texts[stop] for stop in table.ends],
         "profiles": table.profiles,
         "trips": [[trip.start, profile, day.moved.get(trip.trip_id, 0)] for trip, profile in table.trips],
     }
@@ -122,30 +135,35 @@ def _roster(roster: Roster) -> Json:
     drivers = []
     for driver in roster.drivers:
         total = totals.get(driver.driver_id)
-        duties = {date: work.duty for date, work in roster.by_driver[driver.driver_id].items()}
+        work = roster.by_driver[driver.driver_id]
         drivers.append(
             {
                 "id": driver.driver_id,
                 "name": driver.name,
                 "depot": driver.depot or (total.depot if total else ""),
                 "absent": sorted(column[date] for date in driver.absent if date in column),
-                "work": [
-                    [
-                        column[date],
-                        duty.duty_id,
-                        duty.sign_on,
-                        duty.sign_off,
-                        round(duty.paid_minutes * MINUTE),
-                    ]
-                    for date, duty in duties.items()
-                ],
+                "guarantee": round(total.guarantee_minutes * MINUTE) if total else 0,
+                "overtime": round(total.overtime_minutes * MINUTE) if total else 0,
+                "work": [[column[date], *_assignment(item)] for date, item in work.items()],
             }
         )
     return {
         "dates": [[date.isoformat(), roster.problem.days.get(date)] for date in roster.dates],
         "drivers": drivers,
-        "open": [[item.date.isoformat(), item.duty.duty_id, item.reason] for item in roster.open_duties],
+        "open": [
+            [item.date.isoformat(), item.duty.duty_id, item.reason, item.duty.depot, item.offered_to]
+            for item in roster.open_duties
+        ],
+        "firstWeekday": roster.first_weekday,
+        "extraboard": [
+            [line.line_id, line.depot, line.kind, line.driver_id, line.reports] for line in roster.extraboard
+        ],
     }
+
+
+def _assignment(item: Assignment) -> list[object]:
+    duty = item.duty
+    return [duty.duty_id, duty.sign_on, duty.sign_off, round(duty.paid_minutes * MINUTE), item.line]
 
 
 def _stops(plan: Plan) -> dict[str, Any]:

@@ -1,8 +1,10 @@
 """Passenger timetables: for each route and direction, its timing points and the trips' times at them."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
+from itertools import chain
 
 import numpy as np
 
@@ -22,10 +24,20 @@ class RouteTable:
     profiles: list[Times]
     trips: list[tuple[Trip, int]]  # in order of time, each with its profile
 
+    @property
+    def ends(self) -> tuple[str, str]:
+        """The first and the last stop of the commonest working, which head the table."""
+        served = [[at for at, time in enumerate(times) if time is not None] for times in self.profiles]
+        workings = Counter((served[profile][0], served[profile][-1]) for _, profile in self.trips)
+        first, last = max(workings, key=lambda ends: (workings[ends], ends[1] - ends[0]))
+        return self.stops[first], self.stops[last]
+
 
 @dataclass(eq=False)
 class _Column:
     stop: int
+    before: int  # seconds from the stop before
+    after: int  # and to the next
 
 
 @dataclass
@@ -35,7 +47,9 @@ class _Direction:
     columns: list[_Column] = field(default_factory=list)
     patterns: list[tuple[list[_Column], list[Trip]]] = field(default_factory=list)
 
-    def take(self, stops: list[int], trips: list[Trip]) -> bool:
+    def take(self, trips: list[Trip], calls: Calls) -> bool:
+        rows = slice(*trips[0].calls)
+        stops, gaps = calls.stop[rows].tolist(), [0, *np.diff(calls.departure[rows]).tolist(), 0]
         matcher = SequenceMatcher(None, [column.stop for column in self.columns], stops, autojunk=False)
         shared = sum(block.size for block in matcher.get_matching_blocks())
         if self.columns and shared < max(2, len(stops) / 2):
@@ -43,9 +57,18 @@ class _Direction:
         merged: list[_Column] = []
         own: list[_Column] = []
         for change, first, last, start, end in matcher.get_opcodes():
-            added = [] if change == "equal" else [_Column(stop) for stop in stops[start:end]]
-            merged += self.columns[first:last] + added
-            own += self.columns[first:last] if change == "equal" else added
+            old = self.columns[first:last]
+            added = [_Column(stops[at], gaps[at], gaps[at + 1]) for at in range(start, end)]
+            # Where workings part for good, the shorter branch lies next to the stops that they share.
+            if change == "equal":
+                merged += old
+            elif end == len(stops):
+                merged += chain(*sorted((old, added), key=lambda branch: sum(c.before for c in branch)))
+            elif start == 0:
+                merged += chain(*sorted((old, added), key=lambda branch: -sum(c.after for c in branch)))
+            else:
+                merged += old + added
+            own += old if change == "equal" else added
         self.columns = merged
         self.patterns.append((own, trips))
         return True
@@ -61,10 +84,9 @@ def route_tables(trips: Iterable[Trip], calls: Calls) -> list[RouteTable]:
     for route_id, patterns in routes.items():
         directions: list[_Direction] = []
         for _, alike in sorted(patterns.items(), key=lambda item: -len(item[0]) * len(item[1])):
-            stops = calls.stop[slice(*alike[0].calls)].tolist()
-            if not any(direction.take(stops, alike) for direction in directions):
+            if not any(direction.take(alike, calls) for direction in directions):
                 directions.append(_Direction())
-                directions[-1].take(stops, alike)
+                directions[-1].take(alike, calls)
         tables += [_table(route_id, direction, calls) for direction in directions]
     return tables
 

@@ -1,7 +1,8 @@
 // @ts-check
 // Duty cards: each driver's paddle. postings/paddles.py gives what the duty's own events do not say.
 
-import { kindOf, makeFilter, plan } from "./data.js";
+import { makeFilter, plan } from "./data.js";
+import { kindOf } from "./day.js";
 import { clock, duration, groupBy, html, setChildren } from "./dom.js";
 import { inBatches, postedHeading, printAlone, printButton } from "./printing.js";
 
@@ -139,7 +140,7 @@ export function dutyCards(day, view) {
   const filter = makeFilter(day, () => batches.refresh());
   const toolbar = html("div", { class: "toolbar" }, filter.controls, html("span", { class: "spacer" }), printButton("Print these cards"));
   const chosen = () => {
-    const typed = toolbar.querySelector("input").value.trim();
+    const typed = filter.query();
     const exact = day.dutiesById.get(typed) ?? day.duties.find((duty) => duty.id.toLowerCase() === typed.toLowerCase());
     return exact ? [exact] : day.duties.filter(filter.hasDuty);
   };

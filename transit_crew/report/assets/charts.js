@@ -1,6 +1,6 @@
 // Step charts: needs through the day, and the search's progress.
 
-import { HOUR, clamp, clock, empty, fill, hideTip, least, legend, most, number, showTip, svg } from "./dom.js";
+import { HOUR, clamp, clock, empty, fill, hideTip, html, least, legend, most, number, showTip, svg } from "./dom.js";
 
 export function roundStep(span, count) {
   const power = 10 ** Math.floor(Math.log10(span / count));
@@ -17,7 +17,7 @@ export function ticks(low, high, step) {
 function stepChart({ name, width, height, series, x, y }) {
   const [left, right, top, bottom] = [y.text(y.high).length * 7 + 16, width - 18, 8, height - 22];
   const toX = (value) => left + ((value - x.low) / (x.high - x.low)) * (right - left);
-  const toY = (value) => bottom - ((Math.min(value, y.high) - y.low) / (y.high - y.low)) * (bottom - top);
+  const toY = (value) => bottom - ((value - y.low) / (y.high - y.low)) * (bottom - top);
   const lines = series.map(({ points, colour, isFilled, isDashed }) => {
     const steps = points.map((point) => `H${toX(point[0]).toFixed(1)}V${toY(point[1]).toFixed(1)}`);
     const d = `M${toX(points[0][0])} ${toY(points[0][1])}${steps.join("")}H${right}`;
@@ -81,14 +81,19 @@ export function needsChart(day, width) {
 }
 
 export function convergenceChart(day, width) {
-  const { history, bound } = day.raw;
-  if (!history.length) return empty("The search left no record of its progress.");
-  const series = [{ name: "Best cost", colour: "#1769c4", points: history }];
-  if (bound != null) series.push({ name: "Proven lower bound", colour: "#14897f", points: [[0, bound]], isDashed: true });
-  const best = least(history, (point) => point[1]);
-  const low = Math.min(bound ?? best, best);
-  // A first, greedy answer may be so dear that it would flatten all later progress.
-  const high = Math.min(most(history, (point) => point[1]), best + Math.max(best / 4, best - low));
+  const { bound, figures } = day.raw;
+  if (!day.raw.history.length) return empty("The search left no record of its progress.");
+  const best = least(day.raw.history, (point) => point[1]);
+  // A first, greedy answer may be so dear that it would flatten all the rest.
+  const history = day.raw.history.filter((point) => point[1] <= best + Math.abs(best));
+  const dearest = most(day.raw.history, (point) => point[1]);
+  const series = [
+    { name: "Pay and steering costs", colour: "#1769c4", points: history },
+    bound != null && { name: "Proven lower bound", colour: "#14897f", points: [[0, bound]], isDashed: true },
+    { name: "This plan's pay alone", colour: "#c9602b", points: [[0, figures.pay]], isDashed: true },
+  ].filter(Boolean);
+  const values = series.flatMap((line) => line.points.map((point) => point[1]));
+  const [low, high] = [least(values, Number), most(values, Number)];
   const step = Math.max(1, roundStep(Math.max(high - low, best / 200, 1), 4));
   const seconds = Math.max(history.at(-1)[0] * 1.05, 0.1);
   return [
@@ -98,5 +103,7 @@ export function convergenceChart(day, width) {
       y: { low: (Math.ceil(low / step) - 1) * step, high: (Math.floor(high / step) + 1) * step, step, text: number },
     }),
     legend(series.map((line) => [line.name, line.colour])),
+    html("p", { class: "note" }, `This plan: pay ${number(figures.pay)}, steering costs ${number(figures.steering)}.`,
+      dearest > high && ` The first answers, of up to ${number(dearest)}, are not drawn.`),
   ];
 }

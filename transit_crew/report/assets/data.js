@@ -1,139 +1,81 @@
-// Unpacks what page_data.py wrote. A day is read when it is first shown, and events when first drawn.
+// Reads what page_data.py put into the page. A day is unpacked when it is first shown.
 
-import { HOUR, byId, groupBy, html, least, most, naturally, select, sum } from "./dom.js";
+import { keptInAddress } from "./address.js";
+import { Day } from "./day.js";
+import { byId, groupBy, html, naturally, once, readClock, select } from "./dom.js";
 
 export const plan = JSON.parse(byId("plan").textContent);
-
-export const ROUTE_COLOURS = [
-  "#2f74c8", "#14897f", "#7a5bc7", "#c9602b", "#b8487f", "#1b87ad",
-  "#5f8a22", "#4f5fbd", "#a97814", "#9a4fb0", "#2c8a55", "#96604a",
-];
-export const KINDS = new Map([
-  ["trip", { name: "Trip" }],
-  ["extra", { name: "Extra work", colour: "#8a7b5c" }],
-  ["pull_out", { name: "Pull-out", colour: "#3d4a59" }],
-  ["pull_in", { name: "Pull-in", colour: "#3d4a59" }],
-  ["deadhead", { name: "Deadhead", colour: "#3d4a59" }],
-  ["sign_on", { name: "Sign on", colour: "#9aa8b7" }],
-  ["sign_off", { name: "Sign off", colour: "#9aa8b7" }],
-  ["travel", { name: "Travel", colour: "#f2bd4b" }],
-  ["handover", { name: "Handover", colour: "#9aa8b7" }],
-  ["layover", { name: "Layover", colour: "#d5dde6" }],
-  ["wait", { name: "Wait", colour: "#d5dde6" }],
-  ["break", { name: "Paid break", colour: "#a9dfb9" }],
-  ["unpaid_break", { name: "Unpaid break", colour: "#9aa8b7", isThin: true }],
-]);
-export const LEFTOVER = "#d92d35";
-export const kindOf = (move) => KINDS.get(move.kind) ?? { name: move.kind, colour: "#8a7b5c" };
-
-function once(make) {
-  let value;
-  return () => (value ??= make());
-}
-
-class Day {
-  constructor(raw) {
-    this.raw = raw;
-    this.name = raw.name;
-    this.placeNames = new Map(raw.placeNames);
-    this.routeNames = new Map(raw.routeNames);
-    this.colours = new Map([...this.routeNames.keys()].sort(naturally).map((route, at) => [route, at]));
-    this.blocks = raw.blocks.map((block) => this.readBlock(block));
-    this.vehicles = new Map(this.blocks.map((block) => [block.id, block.vehicle]));
-    this.duties = raw.duties.map((duty) => this.readDuty(duty));
-    this.dutiesById = new Map(this.duties.map((duty) => [duty.id, duty]));
-    this.leftovers = raw.leftovers.map((piece, at) => ({ ...this.readPiece(piece), reason: raw.reasons[at] }));
-    this.pieces = this.duties.flatMap((duty) => duty.pieces);
-    this.piecesByBlock = groupBy([...this.pieces, ...this.leftovers], (piece) => piece.block);
-    const spans = [...this.blocks, ...this.duties];
-    this.start = spans.length ? Math.floor(least(spans, (span) => span.start) / HOUR) * HOUR : 0;
-    this.end = Math.max(Math.ceil(most(spans, (span) => span.end) / HOUR) * HOUR, this.start + HOUR);
-  }
-
-  readMoves(flat) {
-    const { texts } = this.raw;
-    const moves = [];
-    for (let at = 0, end = 0; at < flat.length; at += 8) {
-      const start = end + flat[at + 1];
-      end = start + flat[at + 2];
-      const [kind, how] = [texts[flat[at]], texts[flat[at + 5]]];
-      moves.push({
-        kind, start, end, from: texts[flat[at + 3]], to: texts[flat[at + 4]],
-        block: texts[flat[at + 7]], route: "", trip: "",
-        ...(kind === "travel" ? { mode: how, ride: texts[flat[at + 6]] } : { route: how, trip: texts[flat[at + 6]] }),
-      });
-    }
-    return moves;
-  }
-
-  readPiece([block, start, end, from, to]) {
-    const { texts } = this.raw;
-    return { block: texts[block], start, end, from: texts[from], to: texts[to] };
-  }
-
-  readBlock([id, vehicle, depot, flat]) {
-    const legs = this.readMoves(flat);
-    const [start, end] = [legs[0]?.start ?? 0, legs.at(-1)?.end ?? 0];
-    return { id, vehicle: vehicle || id, depot: this.raw.texts[depot], legs, start, end };
-  }
-
-  readDuty([id, type, depot, start, end, work, driving, platform, cost, items, pieces, flat, violations]) {
-    const { texts } = this.raw;
-    const pay = items.map(([item, seconds]) => [texts[item], seconds]);
-    const duty = { id, type: texts[type], depot: texts[depot], start, end, work, driving, platform, cost, pay, violations };
-    duty.paid = sum(pay, (item) => item[1]);
-    duty.pieces = pieces.map((piece) => ({ ...this.readPiece(piece), duty }));
-    duty.events = once(() => this.readMoves(flat));
-    return duty;
-  }
-
-  place(id) {
-    return this.placeNames.get(id) || id;
-  }
-
-  route(id) {
-    return this.routeNames.get(id) || id;
-  }
-
-  routeColour(id) {
-    if (!this.colours.has(id)) this.colours.set(id, this.colours.size);
-    return ROUTE_COLOURS[this.colours.get(id) % ROUTE_COLOURS.length];
-  }
-
-  what(move) {
-    if (move.mode) return move.ride ? `Travel (ride trip ${move.ride})` : `Travel (${move.mode})`;
-    return move.kind === "trip" && move.route ? `Route ${this.route(move.route)}` : kindOf(move).name;
-  }
-
-  where(move) {
-    const [from, to] = [this.place(move.from), this.place(move.to)];
-    return from === to ? from : `${from} → ${to}`;
-  }
-}
-
 export const days = plan.days.map((_, at) => once(() => new Day(JSON.parse(byId(`day-${at}`).textContent))));
 
-/** The controls that narrow a list of duties or vehicles, and the tests that they stand for. */
-export function makeFilter(day, onchange) {
-  const choice = (name, values, text) =>
-    select(name, [["", name], ...[...new Set(values)].filter(Boolean).sort(naturally).map((id) => [id, text(id)])], onchange);
-  const search = html("input", {
-    type: "search", placeholder: "Duty, block, trip or place", "aria-label": "Filter", oninput: onchange,
-  });
-  const route = choice("All routes", day.routeNames.keys(), (id) => `Route ${day.route(id)}`);
-  const depot = choice("All depots", [...day.blocks, ...day.duties].map((item) => item.depot), (id) => day.place(id));
-  const type = choice("All duty types", day.duties.map((duty) => duty.type), (name) => name);
-  const fits = (item, names, moves) => {
-    const query = search.value.trim().toLowerCase();
-    const has = (text) => text.toLowerCase().includes(query);
-    const is = (text) => text.toLowerCase() === query;
-    const isNamed = (move) => is(move.trip) || is(day.route(move.route)) || has(day.place(move.from)) || has(day.place(move.to));
-    return (!depot.value || item.depot === depot.value)
-      && (!route.value || moves().some((move) => move.route === route.value))
-      && (!query || names.some(has) || moves().some(isNamed));
-  };
+export const driverName = (driver) => `${driver.id} ${driver.name}`.trim();
+
+const rosteredWork = once(() => {
+  const { dates = [], drivers = [], open = [] } = plan.roster ?? {};
+  const dayTypes = new Map(dates);
+  const worked = drivers.flatMap((driver) => driver.work.map(([column, duty]) => ({ driver, duty, date: dates[column][0] })));
+  const all = [...worked, ...open.map(([date, duty]) => ({ duty, date }))].sort((a, b) => naturally(a.date, b.date));
+  return groupBy(all, ({ duty, date }) => JSON.stringify([dayTypes.get(date), duty]));
+});
+
+/** Who works a duty, and on which dates. The dates on which it is open have no id. */
+export function driversOf(day, duty) {
+  const work = rosteredWork().get(JSON.stringify([day.name, duty.id])) ?? [];
+  return [...groupBy(work, (item) => item.driver)].map(([driver, own]) =>
+    ({ id: driver?.id, name: driver ? driverName(driver) : "(open)", dates: own.map((item) => item.date) }));
+}
+
+/** Two times of day, and whether a duty or block must be under way, start or end between them. */
+function timeFilter(onchange) {
+  const what = keptInAddress("when", select("Times apply to", [["", "At work"], ["start", "Starts"], ["end", "Ends"]], onchange));
+  const fault = html("output");
+  const boxes = ["from", "until"].map((key) => keptInAddress(key,
+    html("input", { class: "time", placeholder: key, "aria-label": `Time ${key}`, oninput: () => onchange(read()) })));
+  let [from, until] = [-Infinity, Infinity];
+  function read() {
+    const times = boxes.map((box) => readClock(box.value));
+    boxes.forEach((box, at) => box.setCustomValidity(box.value.trim() && isNaN(times[at]) ? "Write a time as 7:30 or 25:10." : ""));
+    [from, until] = [isNaN(times[0]) ? -Infinity : times[0], isNaN(times[1]) ? Infinity : times[1] + 59];
+    fault.value = from > until ? "After midnight, write 24:00 and on." : boxes[0].validationMessage || boxes[1].validationMessage;
+  }
+  read();
   return {
-    controls: [search, ...[route, depot, type].filter((list) => list.length > 2)],
+    control: html("span", { class: "times" }, what, boxes, fault),
+    has: (item) => item[what.value || "end"] >= from && item[what.value || "start"] <= until,
+  };
+}
+
+/** The controls that narrow a list of duties or vehicles, and the tests that they stand for. */
+export function makeFilter(day, onchange, onenter = () => {}) {
+  const choice = (key, name, values, text) => keptInAddress(key,
+    select(name, [["", name], ...[...new Set(values)].filter(Boolean).sort(naturally).map((id) => [id, text(id)])], onchange), text);
+  const search = keptInAddress("find", html("input", {
+    type: "search", placeholder: "Duty, block, trip or place", "aria-label": "Filter", oninput: onchange,
+    onkeydown: (event) => event.key === "Enter" && onenter(),
+  }));
+  const route = choice("route", "All routes", day.routeNames.keys(), (id) => `Route ${day.route(id)}`);
+  const depot = choice("depot", "All depots", [...day.blocks, ...day.duties].map((item) => item.depot), (id) => day.place(id));
+  const type = choice("type", "All duty types", day.duties.map((duty) => duty.type), (name) => name);
+  const times = timeFilter(onchange);
+  const query = () => search.value.trim();
+  const is = (text) => text !== "" && text.toLowerCase() === query().toLowerCase();
+  const fits = (item, names, moves) => {
+    const typed = query().toLowerCase();
+    const has = (text) => text.toLowerCase().includes(typed);
+    const isNamed = (move) => [move.trip, day.route(move.route)].some((text) => text.toLowerCase() === typed)
+      || has(day.place(move.from)) || has(day.place(move.to));
+    return (!depot.value || item.depot === depot.value) && times.has(item)
+      && (!route.value || moves().some((move) => move.route === route.value))
+      && (!typed || names.some(has) || moves().some(isNamed));
+  };
+  // Its own id counts most, then that of a block or trip that it works.
+  const exactness = (item) => (is(item.id) ? 2
+    : Number((item.legs ?? item.events()).some((move) => is(move.trip) || is(move.block)) || is(item.vehicle ?? "")));
+  return {
+    controls: [search, ...[route, depot, type].filter((list) => list.length > 2 || list.value), times.control],
+    query,
+    isExact: (item) => query() !== "" && exactness(item) > 0,
+    /** Duties or blocks in their order, but with those first that the typed text names exactly. */
+    exactFirst: (items) => (query() ? items.map((item) => [item, exactness(item)]).sort((a, b) => b[1] - a[1]).map(([item]) => item) : items),
     hasDuty: (duty) => (!type.value || duty.type === type.value)
       && fits(duty, [duty.id, ...duty.pieces.map((piece) => piece.block)], duty.events),
     hasBlock: (block) => {

@@ -42,6 +42,20 @@ export function duration(seconds) {
 
 export const period = (item) => `${clock(item.start)}–${clock(item.end)}`;
 
+/** Reads 7, 7:30, 0730 or 25:10 as seconds. Anything else is NaN. */
+export function readClock(text) {
+  const found = /^(-?)(\d{1,2}?)(?:[:.]?([0-5]\d))?$/.exec(text.trim());
+  return found ? (found[1] ? -1 : 1) * (Number(found[2]) * HOUR + Number(found[3] ?? 0) * 60) : NaN;
+}
+
+export const shortDate = (date) =>
+  new Date(date).toLocaleDateString("en-GB", { weekday: "short", day: "numeric", month: "short", timeZone: "UTC" });
+
+export function once(make) {
+  let value;
+  return () => (value ??= make());
+}
+
 export function groupBy(items, key) {
   const groups = new Map();
   for (const item of items) {
@@ -74,7 +88,7 @@ export function select(name, options, onchange) {
 }
 
 export function showTip(event, lines) {
-  const tip = byId("tip");
+  const tip = byId("tip") ?? document.body.appendChild(html("div", { id: "tip", role: "tooltip" }));
   tip.hidden = !lines;
   if (!lines) return;
   setChildren(tip, lines.filter(Boolean).map((line) => html("div", {}, line)));

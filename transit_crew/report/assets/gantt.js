@@ -6,6 +6,7 @@ import { HOUR, clamp, clock, html, onDrag, onZoom, showTip } from "./dom.js";
 const ROW = 22;
 const AXIS = 22;
 const LABELS = 104;
+const PAPER = { width: 1000, rows: 24 }; // fits a sheet that stands or lies
 const FONT = "11px Inter, system-ui, 'Liberation Sans', sans-serif";
 const TIME_STEPS = [5, 10, 15, 30, 60, 120, 180, 360, 720, 1440].map((minutes) => minutes * 60);
 
@@ -97,18 +98,35 @@ export class Gantt {
     this.canvas.style.width = `${this.width}px`;
     const [width, height] = [this.width, this.height].map((size) => Math.round(size * devicePixelRatio));
     if (this.canvas.width !== width || this.canvas.height !== height) Object.assign(this.canvas, { width, height });
-    this.pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    Object.assign(this.pen, { font: FONT, textBaseline: "middle" });
   }
 
   draw() {
     this.resize();
+    this.render(this.node.scrollTop, devicePixelRatio);
+  }
+
+  /** The whole day and every row, on canvases that each fit a printed page. */
+  pages(rows = this.rows) {
+    const { day } = this.times;
+    const times = { start: day.start, span: day.end - day.start };
+    const sharpness = rows.length > 20 * PAPER.rows ? 1 : 2; // a city's pages must fit into memory
+    return ticks(0, rows.length - 1, PAPER.rows).map((first) => {
+      const own = rows.slice(first, first + PAPER.rows);
+      const [width, height] = [PAPER.width, AXIS + own.length * ROW];
+      const canvas = html("canvas", { width: width * sharpness, height: height * sharpness });
+      Object.assign(Object.create(this), { pen: canvas.getContext("2d"), times, rows: own, width, height }).render(0, sharpness);
+      return canvas;
+    });
+  }
+
+  render(scrolled, sharpness) {
     const { pen, times, width, height } = this;
+    pen.setTransform(sharpness, 0, 0, sharpness, 0, 0);
+    Object.assign(pen, { font: FONT, textBaseline: "middle" });
     const step = TIME_STEPS.find((seconds) => seconds * this.scale() >= 56) ?? TIME_STEPS.at(-1);
     const marks = ticks(times.start, times.start + times.span, step);
     this.box(0, 0, width, height, "#fff");
     for (const time of marks) this.box(Math.round(this.x(time)), AXIS, 1, height, "#e9edf2");
-    const scrolled = this.node.scrollTop;
     const first = Math.floor(scrolled / ROW);
     this.rows.slice(first, first + Math.ceil(height / ROW) + 1).forEach((row, at) => {
       this.top = AXIS + (first + at) * ROW - scrolled;

@@ -35,6 +35,8 @@ export function networkMap(day, width, height) {
     const spots = points.map(({ km }) => [view.x + km[0] * view.scale, view.y + km[1] * view.scale]);
     spots.forEach((spot, at) => marks[at].setAttribute("transform", `translate(${spot})`));
     thinLabels(marks, spots);
+    // A swipe scrolls the page, until the map is zoomed in and has somewhere to go.
+    picture.style.touchAction = view.scale > home.scale * 1.01 ? "none" : "pan-y";
     const km = roundStep(60 / view.scale, 1);
     setChildren(ruler, svg("path", { d: `M0 -4V0H${km * view.scale}V-4`, fill: "none", stroke: "#5a6878" }),
       svg("text", { x: 4, y: -6 }, `${number(km, 3)} km`));

@@ -1,10 +1,10 @@
 // The first view: one day type at a glance.
 
+import { link } from "./address.js";
 import { convergenceChart, needsChart } from "./charts.js";
-import { card, clamp, duration, fill, groupBy, html, number, period, setChildren, sum, table } from "./dom.js";
+import { card, clamp, duration, groupBy, html, number, period, setChildren, sum, table } from "./dom.js";
 import { networkMap } from "./map.js";
-
-export const MOST_LISTED = 500;
+import { inBatches } from "./printing.js";
 
 function shareBar(share) {
   return html("div", { class: "bar", style: `width:${clamp(share, 0, 1) * 100}%` });
@@ -28,24 +28,33 @@ function payTable(day) {
   return table(["Item", "", "Time", "Share"], rows, 2);
 }
 
-function leftoversCard(day) {
-  const rows = day.leftovers.slice(0, MOST_LISTED).map((task) => [task.block, period(task), day.where(task), task.reason]);
-  const note = day.leftovers.length > MOST_LISTED ? `the first ${MOST_LISTED}; leftovers.csv has all` : "tasks that no duty covers";
-  return card("Leftovers", note,
-    html("div", { class: "scroll", style: "max-height:320px" }, table(["Block", "Time", "Places", "Reason"], rows)));
+function leftoversTable(day, tasks) {
+  const toBlock = (task) =>
+    html("a", { href: link({ view: "schedule", day: day.name, block: task.block, at: task.start }) }, task.block);
+  return html("div", { class: "scroll", style: "max-height:320px" },
+    table(["Block", "Time", "Places", "Reason"], tasks.map((task) => [toBlock(task), period(task), day.where(task), task.reason])));
 }
 
 export function overview(day, view) {
-  const needs = card("Vehicles and drivers through the day", "a bus may stand while its driver has a break");
-  const search = card("Convergence", day.raw.stopped && `stopped: ${day.raw.stopped}`);
-  const map = card("Depots and relief points");
+  const [needs, search, map, leftovers] = [html("div"), html("div"), html("div"), html("div")];
   setChildren(view,
-    day.leftovers.length > 0 && leftoversCard(day),
-    html("div", { class: "pair" }, html("div", { class: "stack" }, needs, search), map),
+    day.leftovers.length > 0 && card("Leftovers", `tasks that no duty covers on ${day.name}`, leftovers),
+    html("div", { class: "pair" },
+      html("div", { class: "stack" },
+        card("Vehicles and drivers through the day", "a bus may stand while its driver has a break", needs),
+        card("Convergence", day.raw.stopped && `stopped: ${day.raw.stopped}`, search)),
+      card("Depots and relief points", null, map)),
     html("div", { class: "pair" }, card("Duties by type", null, typesTable(day)), card("Pay by item", null, payTable(day))));
-  const inner = (node) => Math.max(node.clientWidth - 32, 240);
-  fill(needs, {}, [needsChart(day, inner(needs))]);
-  fill(search, {}, [convergenceChart(day, inner(search))]);
-  fill(map, {}, [networkMap(day, inner(map), 548)]);
-  return {};
+  let drawnAt = "";
+  // Only the pictures are replaced, after measuring, so the page never shrinks under the reader.
+  const resize = () => {
+    const [wide, narrow] = [needs, map].map((node) => Math.max(node.clientWidth, 240));
+    if (drawnAt === `${wide} ${narrow}`) return;
+    drawnAt = `${wide} ${narrow}`;
+    setChildren(needs, needsChart(day, wide));
+    setChildren(search, convergenceChart(day, wide));
+    setChildren(map, networkMap(day, narrow, Math.min(548, Math.round(narrow * 1.1))));
+  };
+  resize();
+  return { ...inBatches(leftovers, 100, () => day.leftovers, (tasks) => leftoversTable(day, tasks)), resize };
 }

@@ -1,21 +1,33 @@
 // Duties above blocks, on one time axis. Choosing a duty shows its pieces on the blocks.
 
-import { remember } from "./address.js";
+import { keptInAddress, link, remember } from "./address.js";
 import { paddle } from "./cards.js";
-import { KINDS, LEFTOVER, ROUTE_COLOURS, kindOf, makeFilter } from "./data.js";
-import { button, clamp, duration, empty, groupBy, html, legend, naturally, number, period, plural, setChildren } from "./dom.js";
+import { driversOf, makeFilter, plan } from "./data.js";
+import { KINDS, LEFTOVER } from "./day.js";
+import { button, clamp, duration, empty, groupBy, html, naturally, number, period, plural, select, setChildren, shortDate } from "./dom.js";
+import { dutyColumns, sortDuties } from "./duty_table.js";
 import { Gantt, TimeWindow } from "./gantt.js";
+import { describeMove, paintMove, scheduleKey } from "./painting.js";
 
 const within = (time) => (span) => time != null && span.start <= time && time <= span.end;
 
-function paintMove(day, chart, move) {
-  const kind = kindOf(move);
-  if (move.kind === "trip") chart.bar(move, day.routeColour(move.route), { text: day.route(move.route) });
-  else if (move.end > move.start) chart.bar(move, kind.colour, kind);
+function driverLine(day, duty) {
+  const names = driversOf(day, duty).map(({ name }) => name);
+  return names.length > 0 && `Driver ${names.slice(0, 3).join(", ")}${names.length > 3 ? ` and ${names.length - 3} more` : ""}`;
 }
 
-function describeMove(day, move) {
-  return [`${day.what(move)} · ${period(move)}`, day.where(move), move.trip && `Trip ${move.trip}`];
+function driverList(day, duty) {
+  return html("ul", { class: "drivers" }, driversOf(day, duty).map(({ id, name, dates }) =>
+    html("li", {}, id ? ["Driver ", html("a", { href: link({ view: "roster", driver: id }) }, name)] : html("b", {}, "No driver"),
+      html("span", { class: "note" }, ` ${dates.slice(0, 5).map(shortDate).join(", ")}`, dates.length > 5 && ` and ${dates.length - 5} more`))));
+}
+
+function leftoverDetails(day, task) {
+  return [
+    html("h3", {}, `Leftover on block ${task.block}`),
+    html("p", { class: "note" }, `${period(task)} · ${day.where(task)}`),
+    html("p", { class: "alert" }, task.reason),
+  ];
 }
 
 function dutyRows(day, state) {
@@ -31,6 +43,7 @@ function dutyRows(day, state) {
         ...(event ? [...describeMove(day, event), event.block && `Block ${event.block}`] : []),
         `Duty ${duty.id}, ${duty.type}, ${period(duty)}`,
         `Work ${duration(duty.work)}, paid ${duration(duty.paid)}`,
+        driverLine(day, duty),
       ];
     },
     pick: (duty) => state.choose(duty === state.duty ? null : duty),
@@ -44,7 +57,8 @@ function vehicleRows(day, state) {
     paint({ id, blocks }, chart) {
       const pieces = blocks.flatMap(piecesOn);
       const chosen = pieces.filter(isChosen);
-      if (chosen.length) chart.highlight();
+      const isMarked = chosen.length > 0 || pieces.includes(state.leftover);
+      if (isMarked) chart.highlight();
       chart.pen.globalAlpha = state.duty ? 0.35 : 1;
       blocks.forEach((block, at) => {
         chart.bar(block, KINDS.get("layover").colour);
@@ -58,7 +72,7 @@ function vehicleRows(day, state) {
         }
       }
       for (const piece of pieces) if (!piece.duty) chart.outline(piece, LEFTOVER);
-      chart.label(id, chosen.length > 0);
+      chart.label(id, isMarked);
     },
     describe({ id, blocks }, time) {
       const block = blocks.find(within(time));
@@ -68,53 +82,64 @@ function vehicleRows(day, state) {
         ...(leg ? describeMove(day, leg) : ["Layover"]),
         `Block ${block.id}, vehicle ${id}, from ${day.place(block.depot)}`,
         piece && (piece.duty ? `Duty ${piece.duty.id}, ${period(piece)}` : `Leftover: ${piece.reason}`),
+        piece?.duty && driverLine(day, piece.duty),
       ];
     },
-    pick: (vehicle, time) => state.choose(vehicle?.blocks.flatMap(piecesOn).find(within(time))?.duty, vehicle),
+    pick(vehicle, time) {
+      const piece = vehicle?.blocks.flatMap(piecesOn).find(within(time));
+      state.choose(piece?.duty, piece?.duty ? null : piece, vehicle);
+    },
   };
-}
-
-function scheduleKey(day) {
-  const colour = (kind) => KINDS.get(kind).colour;
-  const entries = [
-    ["Trip, by route", `linear-gradient(90deg, ${ROUTE_COLOURS[0]} 50%, ${ROUTE_COLOURS[1]} 50%)`],
-    ["Empty running", colour("deadhead")], ["Layover", colour("layover")], ["Signing", colour("sign_on")],
-    ["Travel", colour("travel")], ["Paid break", colour("break")],
-    ["Unpaid break", `linear-gradient(#0000 40%, ${colour("unpaid_break")} 40% 60%, #0000 60%)`],
-  ];
-  return legend(day.leftovers.length ? [...entries, ["Leftover (outline)", LEFTOVER]] : entries);
 }
 
 export function schedule(day, view, place) {
   const vehicles = [...groupBy([...day.blocks].sort((a, b) => a.start - b.start), (block) => block.vehicle)]
     .map(([id, blocks]) => ({ id, blocks })).sort((a, b) => naturally(a.id, b.id));
-  const state = { duty: null, choose };
+  const state = { duty: null, leftover: null, choose };
   const times = new TimeWindow(day);
   const duties = new Gantt("Duties through the day", times, dutyRows(day, state));
   const blocks = new Gantt("Blocks through the day", times, vehicleRows(day, state));
-  const filter = makeFilter(day, applyFilter);
+  const filter = makeFilter(day, applyFilter, () => choose(duties.rows[0]));
+  const columns = dutyColumns(day, plan.costUnit);
+  const order = keptInAddress("order", select("Order", columns.map(({ key, title }) => [key, `By ${title.toLowerCase()}`]), applyFilter));
+  if (!place.has("order")) order.value = "start";
   const [dutyCount, blockCount] = [html("small", { id: "duty-count" }), html("small", { id: "block-count" })];
   const details = html("aside", { class: "card", "aria-live": "polite" });
+  const paper = html("div", { class: "paper" });
   let shownVehicles = vehicles;
 
-  /** The duty's vehicles move to the top, so that all its pieces are in sight at once. */
-  function choose(duty, clickedVehicle) {
-    state.duty = duty;
-    const used = new Set(duty?.pieces.map((piece) => piece.block));
+  /** The vehicles of the duty or the leftover move to the top, so that all its pieces are in sight at once. */
+  function choose(duty, leftover, clickedVehicle) {
+    Object.assign(state, { duty, leftover });
+    const used = new Set(duty ? duty.pieces.map((piece) => piece.block) : [leftover?.block]);
     const own = new Set(vehicles.filter((vehicle) => vehicle.blocks.some((block) => used.has(block.id))));
     blocks.show([...own, ...shownVehicles.filter((vehicle) => !own.has(vehicle))]);
-    blocks.reveal(duty ? blocks.rows[0] : clickedVehicle);
+    blocks.reveal(own.size ? blocks.rows[0] : clickedVehicle);
     duties.reveal(duty);
-    setChildren(details, duty ? paddle(day, duty) : empty("Click a duty to see its pieces on the blocks, or a block to find its driver."));
-    remember({ duty: duty?.id });
+    const about = duty ? [driverList(day, duty), paddle(day, duty)] : leftover && leftoverDetails(day, leftover);
+    details.classList.toggle("chosen", Boolean(about));
+    setChildren(details, about ? [button("×", "Close", () => choose(null)), about]
+      : empty("Click a duty to see its pieces on the blocks, or a block to find its driver."));
+    remember({ duty: duty?.id, block: leftover?.block, at: leftover?.start });
   }
 
   function applyFilter() {
-    duties.show(day.duties.filter(filter.hasDuty));
-    shownVehicles = vehicles.filter((vehicle) => vehicle.blocks.some(filter.hasBlock));
+    duties.show(filter.exactFirst(sortDuties(day.duties.filter(filter.hasDuty), columns, order.value)));
+    const isExact = (vehicle) => Number(vehicle.blocks.some(filter.isExact));
+    shownVehicles = vehicles.filter((vehicle) => vehicle.blocks.some(filter.hasBlock)).sort((a, b) => isExact(b) - isExact(a));
     dutyCount.textContent = `${number(duties.rows.length)} of ${number(day.duties.length)}`;
     blockCount.textContent = `on ${number(shownVehicles.length)} of ${plural(vehicles.length, "vehicle")}`;
-    choose(duties.rows.includes(state.duty) ? state.duty : null);
+    duties.node.scrollTop = blocks.node.scrollTop = 0;
+    choose(duties.rows.includes(state.duty) ? state.duty : null, state.leftover);
+  }
+
+  function beforePrint() {
+    const { duty } = state;
+    state.duty = null; // or the other blocks would be printed pale
+    const sheets = (title, pages) => pages.map((canvas, at) =>
+      html("section", {}, html("h2", {}, `${title} · ${day.name} · ${at + 1} of ${pages.length}`), canvas, scheduleKey(day)));
+    setChildren(paper, sheets("Duties", duties.pages()), sheets("Blocks", blocks.pages(shownVehicles)));
+    state.duty = duty;
   }
 
   duties.node.addEventListener("keydown", (event) => {
@@ -124,17 +149,18 @@ export function schedule(day, view, place) {
     if (event.key === "Escape") choose(null);
   });
   setChildren(view,
-    html("div", { class: "toolbar" }, filter.controls, html("span", { class: "spacer" }),
-      html("span", { class: "note" }, "Ctrl + wheel zooms, dragging pans"),
-      button("+", "Zoom in", () => times.zoom(1.6)), button("−", "Zoom out", () => times.zoom(1 / 1.6)),
+    html("div", { class: "toolbar" }, filter.controls, order, html("span", { class: "spacer" }),
+      button("+", "Zoom in (Ctrl and the wheel)", () => times.zoom(1.6)), button("−", "Zoom out", () => times.zoom(1 / 1.6)),
       button("Fit", "Show the whole day", () => times.fit())),
     html("div", { class: "schedule" },
       html("div", { class: "stack" },
         html("section", { class: "card" }, html("h2", {}, "Duties", dutyCount), duties.node),
         html("section", { class: "card" }, html("h2", {}, "Blocks", blockCount), blocks.node),
         scheduleKey(day)),
-      details));
+      details),
+    paper);
   state.duty = day.dutiesById.get(place.get("duty"));
+  state.leftover = day.leftovers.find((task) => task.block === place.get("block") && String(task.start) === place.get("at"));
   applyFilter();
-  return {};
+  return { beforePrint, refresh: () => setChildren(paper) };
 }

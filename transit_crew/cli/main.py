@@ -15,6 +15,7 @@ from transit_crew.model.errors import InputError, PartlyWrittenError
 COMMANDS = {
     "plan": "Turn a GTFS feed into blocks, duties and a roster.",
     "demo": "Plan the bundled sample town.",
+    "edit": "Edit a plan's duties, blocks and roster in a browser.",
     "export": "Take in edits to a plan's files, check it, and write it afresh.",
     "inspect": "Show a feed's day types, trips and blocks, and what is wrong with it.",
     "blocks": "Schedule the vehicles alone.",

@@ -18,6 +18,8 @@ from transit_crew.rules.schema.book import RuleBook
 
 logger = logging.getLogger(__name__)
 
+JOURNAL = "editor/journal.jsonl"  # the editor's steps since its last save
+
 
 @dataclass(frozen=True)
 class OpenedPlan:
@@ -32,7 +34,9 @@ def read_plan_rules(folder: str | os.PathLike[str]) -> RuleBook:
     return load_rules(Path(folder, "rules.toml"))
 
 
-def open_plan(folder: str | os.PathLike[str], *, rules: RuleBook | None = None) -> OpenedPlan:
+def open_plan(
+    folder: str | os.PathLike[str], *, rules: RuleBook | None = None, is_editing: bool = False
+) -> OpenedPlan:
     """`rules` replaces the folder's own book, which cannot hold Python rules. What is not read is logged."""
     folder = Path(folder)
     outline, files = read_plan_json(folder), EditedFiles(folder)
@@ -47,6 +51,10 @@ def open_plan(folder: str | os.PathLike[str], *, rules: RuleBook | None = None) 
     files.keep(tables)
     for warning in (*plan.inputs.lacks, *files.warnings):
         logger.warning("%s", warning)
+    if not is_editing and (folder / JOURNAL).exists():
+        logger.warning(
+            "%s has edits that are not saved, and so not read. Save them in `transit-crew edit`.", folder
+        )
     return OpenedPlan(plan, tuple(files.notes), files.taken_in)
 
 

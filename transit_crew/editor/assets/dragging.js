@@ -45,7 +45,7 @@ export class DragChart extends Gantt {
     const choice = this.rules.grab(row, time, down);
     const isAdded = Boolean(choice.duty && (down.ctrlKey || down.metaKey));
     const canDrag = !isAdded && this.rules.canDrag(choice);
-    const { charts } = /** @type {any} */ (this).times;
+    const charts = Object.values(desk.charts);
     const ended = new AbortController();
     const on = (name, listener) => addEventListener(name, listener, { signal: ended.signal, capture: true });
     const { revision } = document.body.dataset;

@@ -41,6 +41,7 @@ export function dutiesView(node) {
     new DragChart("tray", "New duty and open work", times, trayRules),
     new DragChart("block-chart", "Blocks", times, blockRules),
   ];
+  desk.charts = { duties, tray, blocks };
   let [order, timer] = ["id", 0];
   let pinned = new Set();
   const filter = html("input", { type: "search", "aria-label": "Filter", placeholder: "Duty, block, route or “illegal”", oninput: drawRows });
@@ -147,14 +148,12 @@ export function dutiesView(node) {
   desk.onChoice = () => {
     drawChoice();
     markChosen();
-    node.dispatchEvent(new CustomEvent("choice", { bubbles: true }));
     if (desk.drag) return; // nothing may move under the pointer
     const { duty, block } = desk.choice;
     const driver = chosenTrip() && spanAt(desk.piecesByBlock.get(block) ?? [], chosenTrip().start)?.duty;
     duties.reveal(driver ?? desk.duties.get(duty));
     tray.reveal(tray.rows.find(trayRules.isCurrent));
     blocks.reveal(desk.blocks.get(block));
-    solving.show();
   };
   onChange(() => {
     readDay();
@@ -162,6 +161,5 @@ export function dutiesView(node) {
   });
   const solving = solvePanel(solver, () => [...desk.chosen]);
   drawAll();
-  desk.charts = { duties, tray, blocks };
   return { show: () => solving.show() };
 }

@@ -26,14 +26,15 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
-_GET = {
+Answers = dict[str, Callable[[Calls, Call], Any]]
+_GET: Answers = {
     "state": Calls.state,
     "revision": Calls.revision,
     "solve": Calls.progress,
     "roster": Calls.roster,
     "versions": Calls.versions,
 }
-_POST = {
+_POST: Answers = {
     **{
         name: getattr(Calls, name)
         for name in ("edit", "undo", "redo", "save", "reload", "targets", "suggest", "solve")

@@ -69,7 +69,8 @@ def set_roster(plan: Plan, roster: Roster, touched: Collection[str] | None = Non
         extraboard=board_from_weekday(roster, rules.first_weekday),
     )
     roster = staff_extraboard(roster, checker, is_same_book=touched is not None)
-    figures = measure_aims(roster, rules) | measure_rota(roster, rules)
+    known = plan.inputs.cache.setdefault("rota figures", {})
+    figures = measure_aims(roster, rules) | measure_rota(roster, rules, known)
     # The book may have lost a preference since its misses were counted.
     kept = {key: value for key, value in roster.figures.items() if key in figures or "unmet_" not in key}
     return replace(plan, roster=replace(roster, figures=kept | figures))

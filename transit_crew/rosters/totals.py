@@ -123,8 +123,9 @@ def _have_fair_hours(roster: Roster, rules: RosterRules) -> list[bool]:
 def _have_days_off_together(roster: Roster) -> list[bool]:
     """A pair may run into the next week, and the day after the last is taken to be like a week before."""
     weeks, last = whole_weeks(roster.dates, roster.first_weekday), roster.dates[-1]
+    after = {day: day + timedelta(1 if day < last else -6) for day in roster.dates}
     return [
-        any(day not in work and day + timedelta(1 if day < last else -6) not in work for day in week)
+        any(day not in work and after[day] not in work for day in week)
         for work in roster.by_driver.values()
         if work
         for week in weeks
@@ -140,7 +141,7 @@ def _keep_their_run(roster: Roster) -> list[bool]:
         for a, b in pairwise(work.values())
         if (b.date - a.date).days == 1
         and (again := days.get(b.day_type, {}).get(a.duty.duty_id))
-        and is_same_run(a.duty, again)
+        and (again is a.duty or is_same_run(a.duty, again))
     ]
 
 
@@ -151,7 +152,7 @@ def _count_departures(roster: Roster) -> int:
     for item in roster.assignments:
         days = lines.get(item.line)
         usual = days[(item.date.weekday() - roster.first_weekday) % 7] if days else None
-        departures += usual is None or not is_same_run(usual[1], item.duty)
+        departures += usual is None or not (usual[1] is item.duty or is_same_run(usual[1], item.duty))
     return departures
 
 
@@ -165,7 +166,9 @@ def _judge_lines(roster: Roster) -> dict[str, float]:
     weekdays = [[duty for weekday, duty in week if weekday < 5] for week in weeks]
     starts = [[duty.sign_on for duty in days] for days in weekdays if days]
     cases = {
-        "with_one_run": [all(is_same_run(days[0], duty) for duty in days) for days in weekdays if days],
+        "with_one_run": [
+            all(d is days[0] or is_same_run(days[0], d) for d in days) for days in weekdays if days
+        ],
         "with_starts_over_2_hours_apart": [max(times) - min(times) > 2 * HOUR for times in starts],
         "with_straights_and_splits": [len({duty.splits > 0 for _, duty in week}) > 1 for week in weeks],
         "with_full_and_part_time": [len({is_part_time(duty) for _, duty in week}) > 1 for week in weeks],

@@ -44,7 +44,7 @@ function waiverControls(fault) {
 function verdicts(kind, id) {
   const faults = faultsOf(kind, id);
   if (!faults.length) return html("p", { class: "verdict" }, "It breaks no rule.");
-  return faults.map((fault) => html("div", { class: fault.waiver ? "verdict" : "verdict bad" }, html("b", {}, fault.message), waiverControls(fault)));
+  return faults.map((fault) => html("div", { class: fault.waiver ? "verdict" : "verdict bad" }, fault.message, waiverControls(fault)));
 }
 
 function suggestions(question, name, ...buttons) {
@@ -119,8 +119,8 @@ function dutyDetails(duty, work) {
     html("h2", {}, `Duty ${id}`, html("small", {}, `${duty.type} · ${period(duty)} · ${desk.names.place(duty.depot)}`)),
     html("p", {}, html("b", {}, `Pay ${amount(duty.pay)}`), ` · paid ${duration(duty.paid)} · driving ${duration(duty.driving)}`),
     note(duty.payItems.filter(([, seconds]) => seconds).map(([label, seconds]) => `${label.replaceAll("_", " ")} ${duration(seconds)}`).join(" · ")),
-    verdicts("duty", id),
     faultsOf("duty", id).length > 0 && suggestions({ duty: id }, "Suggest a mend"),
+    verdicts("duty", id),
     duty.pieces.map((piece, at) => entry(`piece ${at}`, () => choose({ duty: id, work: idsOf(piece) }),
       { "aria-pressed": String(idsOf(piece).includes(work?.[0])) },
       html("b", {}, period(piece)), ` block ${piece.block}${piece.isLocked ? " · locked" : ""}`, note(desk.names.where(piece)))),

@@ -27,7 +27,7 @@ function matches(duty, words) {
 function keepingFocus(node, fallback, ...children) {
   const focused = /** @type {HTMLElement} */ (document.activeElement);
   const hadFocus = node.contains(focused);
-  setChildren(node, ...children);
+  setChildren(node, children.flat(Infinity));
   if (!hadFocus) return;
   ([...node.querySelectorAll("[data-key]")].find((each) => each.dataset.key === focused.dataset.key) ?? fallback).focus({ preventScroll: true });
 }
@@ -65,7 +65,7 @@ export function dutiesView(node) {
         button("−", "Zoom out", () => times.zoom(1 / 1.5)), button("+", "Zoom in", () => times.zoom(1.5)),
         button("Fit", "Fit the whole day", () => times.fit())),
       charts, table),
-    html("aside", { class: "stack" }, panel, solver, violations)));
+    html("aside", { class: "stack" }, solver, panel, violations)));
   panel.addEventListener("keydown", (event) => event.key === "Escape" && currentChart().node.focus());
 
   function columns() {

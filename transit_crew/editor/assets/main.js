@@ -28,7 +28,7 @@ function figure({ name, start, now, unit }) {
   const more = Number((now - start).toFixed(digits));
   return html("div", { class: "tile" }, html("dt", {}, name), html("dd", {}, text(now)),
     html("dd", { class: more ? "note moved" : "note" },
-      more ? `${more > 0 ? "+" : "−"}${text(Math.abs(more))} from ${text(start)}` : "as at the start"));
+      more ? `${more > 0 ? "+" : "−"}${number(Math.abs(more), digits)} from ${number(start, digits)}` : "as at the start"));
 }
 
 function drawBanner() {

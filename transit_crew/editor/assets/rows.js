@@ -9,6 +9,7 @@ import {
 } from "./desk.js";
 import { store } from "./store.js";
 
+const LABELS = 102;
 const [INK, ACCENT, GOOD, WAIVED] = ["#16212e", "#1769c4", "#1c7c3e", "#a97814"];
 
 /** The new-duty row, then the open work in as many rows as keep it from overlapping. */
@@ -28,14 +29,21 @@ const tint = (chart, colour) => chart.box(0, chart.top, chart.width, 21, colour)
 const messages = (kind, id) => faultsOf(kind, id).map((fault) => (fault.waiver ? "Waived: " : "") + fault.message);
 const neighbour = (items, at, by) => items[at < 0 ? (by > 0 ? 0 : items.length - 1) : at + by];
 
-function paintLabel(chart, kind, row, isChosen) {
-  chart.label(row.label ?? row.id, isChosen);
+/** Badges stand beside the row's name if there is room, so that they hide no work. */
+function paintLabel(chart, kind, row, isChosen, price) {
+  const name = row.label ?? row.id;
+  chart.label(name, isChosen);
   const isBad = isIllegal(kind, row.id);
-  const words = [row.isLocked && "locked", faultsOf(kind, row.id).length && (isBad ? "illegal" : "waived")].filter(Boolean);
-  if (!words.length) return;
-  const colour = isBad ? LEFTOVER : row.isLocked ? "#5a6878" : WAIVED;
-  chart.box(60, chart.top + 4, 41, 14, colour);
-  chart.write(isBad ? "illegal" : words[0], 80.5, chart.top + 11, "#fff", "center");
+  const badges = [isBad && ["illegal", LEFTOVER], price && [signed(price.cost), GOOD], row.isLocked && ["locked", "#5a6878"],
+    !isBad && faultsOf(kind, row.id).length && ["waived", WAIVED]].filter(Boolean);
+  let free = Math.min(chart.pen.measureText(name).width + 10, LABELS);
+  for (const [text, colour] of badges) {
+    const width = chart.pen.measureText(text).width + 6;
+    const left = Math.max(free, free + width > LABELS ? LABELS : LABELS - width);
+    chart.box(left, chart.top + 4, width, 14, colour);
+    chart.write(text, left + 3, chart.top + 11, "#fff", "left");
+    free = left + width + 2;
+  }
 }
 
 function paintOpen(chart, piece) {
@@ -51,8 +59,8 @@ function paintDuty(row, chart) {
   const price = priceOf(row);
   const driven = chosenTrip() && spanAt(desk.piecesByBlock.get(desk.choice.block) ?? [], chosenTrip().start);
   if (isIllegal("duty", row.id)) tint(chart, "#d92d3524");
-  if (price) tint(chart, "#2c8a5530");
-  if (desk.chosen.has(row.id) || desk.drag?.row === row) chart.highlight();
+  else if (price) tint(chart, "#2c8a5530");
+  if ((desk.chosen.has(row.id) && !isIllegal("duty", row.id)) || desk.drag?.row === row) chart.highlight();
   if (desk.drag && desk.targets && !price && row.id && row !== part?.duty) chart.pen.globalAlpha = 0.4;
   for (const move of row.events ?? []) paintMove(desk.names, chart, move);
   for (const piece of row.pieces ?? []) {
@@ -65,15 +73,10 @@ function paintDuty(row, chart) {
     chart.bar(part, "#1769c488");
     chart.outline(desk.drag.other ?? part, ACCENT);
   }
-  if (!row.id && !row.pieces?.length && !desk.drag) {
+  if (!row.id && !row.pieces?.length && !desk.drag && !price) {
     chart.write(row === NEW ? "Drop work here to make a duty of it" : "None. Drop work here to leave it open", 110, chart.top + 11, "#76838f", "left");
   }
-  paintLabel(chart, "duty", row, desk.chosen.has(row.id));
-  if (price) {
-    const width = chart.pen.measureText(signed(price.cost)).width + 10;
-    chart.box(103, chart.top + 3, width, 16, GOOD);
-    chart.write(signed(price.cost), 108, chart.top + 11, "#fff", "left");
-  }
+  paintLabel(chart, "duty", row, desk.chosen.has(row.id), price);
 }
 
 /** With Shift, from the task at this time to the end of the piece. */

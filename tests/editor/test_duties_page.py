@@ -26,6 +26,10 @@ def work_of(page):
     return {duty["id"]: {task for p in duty["pieces"] for task in ids(p)} for duty in day_of(page)["duties"]}
 
 
+def open_of(page):
+    return {task for piece in day_of(page)["open"] for task in ids(piece)}
+
+
 def ids(piece):
     return [task["id"] for task in piece["tasks"]]
 
@@ -103,7 +107,7 @@ def test_shift_drags_a_part_to_the_open_work_and_on_to_a_new_duty(page):
     duty, piece = next((d, p) for d in day_of(page)["duties"] for p in d["pieces"] if len(p["tasks"]) > 2)
     time = middle(piece["tasks"][1])
     drag(page, "duties", duty["id"], time, "tray", "Open work", key="Shift")
-    assert [ids(each) for each in day_of(page)["open"]] == [ids(piece)[1:]]
+    assert open_of(page) == set(ids(piece)[1:])
     drag(page, "tray", "Open work", time, "tray", "New duty")
     assert day_of(page)["open"] == []
     assert set(ids(piece)[1:]) in work_of(page).values()
@@ -126,7 +130,7 @@ def test_the_keyboard_alone_moves_a_piece(page):
     page.keyboard.type("Open")
     with edited(page):
         page.keyboard.press("Enter")
-    assert [ids(each) for each in day_of(page)["open"]] == [ids(piece)]
+    assert open_of(page) == set(ids(piece))
     expect(page.get_by_label("Move to")).to_be_focused()
 
 
@@ -143,7 +147,7 @@ def test_a_duty_is_found_in_the_table_renamed_locked_and_saved(page, folder):
     expect(page.locator("#saved")).to_contain_text("not yet saved")
     page.click("#save")
     expect(page.locator("#saved")).to_have_text("Saved", timeout=PATIENCE)
-    assert "<b>early" in {duty.duty_id for day in read_plan(folder).plan.days for duty in day.cut.duties}
+    assert "<b>early" in {duty.duty_id for day in read_plan(folder).days for duty in day.cut.duties}
     run("check", folder)
 
 

@@ -12,6 +12,23 @@ export const NEW_BLOCK = { label: "New block", legs: [] };
 /** `choice` is {duty, work: task ids} or {block, trip}. It holds ids, so that it outlives an edit. @type {any} */
 export const desk = { names: null, choice: {}, chosen: new Set(), targets: null, drag: null, onChoice() {} };
 
+/** Open tasks that follow each other on a block are dragged as one piece. */
+function joinOpen(open, driven) {
+  const joined = [];
+  const latest = new Map();
+  for (const piece of [...open, ...driven].sort((a, b) => a.start - b.start)) {
+    const last = latest.get(piece.block);
+    if (piece.duty) latest.delete(piece.block);
+    else if (last && last.to === piece.from && last.reason === piece.reason) {
+      Object.assign(last, { end: piece.end, to: piece.to, tasks: [...last.tasks, ...piece.tasks] });
+    } else {
+      joined.push({ ...piece });
+      latest.set(piece.block, joined.at(-1));
+    }
+  }
+  return joined;
+}
+
 export function readDay() {
   const { day, state } = store;
   if (desk.names?.name !== day.name) Object.assign(desk, { choice: {}, chosen: new Set() });
@@ -19,7 +36,8 @@ export function readDay() {
   desk.duties = new Map(day.duties.map((duty) => [duty.id, { ...duty, payAmount: duty.pay }]));
   desk.blocks = new Map([...day.blocks].sort((a, b) => naturally(a.id, b.id)).map((block) => [block.id, block]));
   const pieces = [...desk.duties.values()].flatMap((duty) => duty.pieces.map((piece) => ({ ...piece, duty })));
-  pieces.push(...day.open);
+  desk.open = joinOpen(day.open, pieces);
+  pieces.push(...desk.open);
   desk.pieceOf = new Map(pieces.flatMap((piece) => piece.tasks.map((task) => [task.id, piece])));
   desk.piecesByBlock = groupBy(pieces, (piece) => piece.block);
   desk.faults = groupBy(state.violations.filter((each) => each.day === day.name), (each) => `${each.kind} ${each.subject}`);

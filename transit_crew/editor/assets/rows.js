@@ -15,7 +15,7 @@ const [INK, ACCENT, GOOD, WAIVED] = ["#16212e", "#1769c4", "#1c7c3e", "#a97814"]
 /** The new-duty row, then the open work in as many rows as keep it from overlapping. */
 export function trayRows() {
   const lanes = [{ ...OPEN, pieces: /** @type {any[]} */ ([]) }];
-  for (const piece of [...store.day.open].sort((a, b) => a.start - b.start)) {
+  for (const piece of desk.open) {
     const lane = lanes.find(({ pieces }) => !pieces.length || pieces.at(-1).end <= piece.start);
     if (lane) lane.pieces.push(piece);
     else lanes.push({ ...OPEN, pieces: [piece] });
@@ -121,7 +121,7 @@ export const dutyRules = {
   },
   step: (by) => stepThrough(desk.duties.get(desk.choice.duty)?.pieces ?? [], desk.choice.duty, by),
 };
-export const trayRules = { ...dutyRules, step: (by) => stepThrough([...store.day.open].sort((a, b) => a.start - b.start), undefined, by) };
+export const trayRules = { ...dutyRules, step: (by) => stepThrough(desk.open, undefined, by) };
 
 function stepThrough(pieces, duty, by) {
   const piece = neighbour(pieces, pieces.findIndex((each) => idsOf(each).includes(desk.choice.work?.[0])), by);

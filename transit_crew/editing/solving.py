@@ -147,4 +147,5 @@ def _mend_roster(old: Roster | None, edited: Plan, search: Search, deadline: Dea
         jobs=search.jobs or os.cpu_count() or 1,
         kept=_waived_dates(edited),
     )
-    return set_roster(edited, roster)
+    # Mending has checked and totalled every driver. Only waivers are left to judge.
+    return set_roster(edited, roster, {violation.driver_id for violation in roster.violations})

@@ -39,7 +39,7 @@ function driverRows(roster, dates, broken) {
       })),
     };
   });
-  const isNamed = roster.hasNamedDrivers ?? roster.drivers.some((driver) => driver.name);
+  const isNamed = roster.drivers.some((driver) => driver.name);
   return [
     pinned(OPEN_ROW, "Open duties", (date) => ({ duties: open.get(date) ?? [], word: "none", isBad: open.has(date) })),
     ...(isNamed ? [] : [pinned(NEW_ROW, "A new driver", () => ({ duties: [], word: "+" }))]),
@@ -129,7 +129,7 @@ export function rosterView(node) {
   function findWeeks() {
     const all = roster.dates.map((each) => each.date);
     const open = new Set(roster.open.map((work) => work.date));
-    const start = Date.parse(roster.weekStart ?? all[0]);
+    const start = Date.parse(all[0]);
     weeks = [...groupBy(all, (date) => Math.floor((Date.parse(date) - start) / WEEK_MS)).values()];
     const chosen = Math.min(Number(week.value), weeks.length - 1);
     setChildren(week, weeks.map((days, at) => html("option", { value: at, selected: at === chosen },

@@ -127,8 +127,10 @@ export function rosterGrid(judge, move) {
   const follow = () => aim(rowOf(document.elementFromPoint(press.x, press.y)));
   function scrollAtEdges() {
     if (!press || !held) return;
-    const [top, bottom] = [head.getBoundingClientRect().bottom, Math.min(node.getBoundingClientRect().bottom, innerHeight)];
-    const by = press.y > bottom - 20 ? 12 : press.y > top && press.y < top + 20 ? -12 : 0;
+    // Only past the rows, so that no row moves away from a pointer that rests on it.
+    const top = head.firstChild.getBoundingClientRect().bottom;
+    const bottom = Math.min(node.getBoundingClientRect().bottom, innerHeight - 8);
+    const by = press.y > bottom ? 14 : press.y < top ? -14 : 0;
     if (by) {
       node.scrollTop += by;
       follow();

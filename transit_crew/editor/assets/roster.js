@@ -118,7 +118,7 @@ export function rosterView(node) {
       plural(shown, isByLine() ? "line" : "driver"), plural(roster.open.length, "open duty", "open duties"),
       plural(standing.length, "violation")].join(" · ");
     const columns = isByLine() ? roster.weekdays.map((name) => name[0].toUpperCase() + name.slice(1)) : dates().map(shortDate);
-    grid.draw([isByLine() ? "Line" : "Driver", ...columns, isByLine() || weeks.length < 2 ? "Paid a week" : "Paid in all", "Checks"], rows);
+    grid.draw([isByLine() ? "Line" : "Driver", ...columns, isByLine() || weeks.length < 2 ? "Paid" : "Paid in all", "Checks"], rows);
     const listed = [...standing, ...violations.filter((each) => each.waiver)].slice(0, MOST_LISTED);
     if (problems.contains(document.activeElement)) problems.focus();
     setChildren(problems, listed.length > 0 && card("Roster violations",

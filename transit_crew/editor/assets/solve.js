@@ -17,7 +17,7 @@ export function solvePanel(node, chosenDutyIds) {
   let timer = 0;
   let turn = 0;
   const progress = html("span", { class: "spacer" });
-  const panel = html("div", { class: "solve-panel", tabindex: -1 });
+  const panel = html("div", { class: "card solve-panel", tabindex: -1 });
   const action = (text, onclick, kind = "") => html("button", { type: "button", class: kind, onclick }, text);
 
   /** Of answers that cross, the one to the latest request counts. */
@@ -54,7 +54,7 @@ export function solvePanel(node, chosenDutyIds) {
     if (job.state === "running") {
       return bar(html("progress", { "aria-label": "Solving" }), progress, action("Stop", () => ask(post("api/solve/stop", {}))));
     }
-    if (job.state === "done" && job.changed) {
+    if (job.state === "done" && (job.changed || job.figures.some((each) => each.start !== each.now))) {
       return [
         html("p", { role: "status" }, html("b", {}, `The solver changes ${plural(job.changed, "duty", "duties")} on ${job.day}.`)),
         table(["", "Before", "After", "Change"], job.figures.map(solvedFigure), 1),
@@ -65,13 +65,13 @@ export function solvePanel(node, chosenDutyIds) {
       return bar(action("Solve chosen duties", startChosen), action("Solve all unlocked", () => start(null)));
     }
     const text = job.state === "failed" ? `Nothing was changed: ${job.error}` : `The solver found nothing better on ${job.day}.`;
-    return bar(html("span", { class: "spacer", role: "status" }, text, html("br"), "Choose more duties or unlock some, and try again."),
+    return bar(html("span", { class: "spacer", role: "status" }, text, html("br"), "Try more duties, fewer locks or a longer run."),
       action("Close", discard));
   }
 
   function draw() {
     progress.textContent = job.state !== "running" ? "" : [
-      `${job.day}: ${job.stage || "starting"}`, job.cost && `cost ${number(job.cost)}`, job.bound && `bound ${number(job.bound)}`,
+      job.stage.includes(job.day) ? job.stage : `${job.day}: ${job.stage}`, job.cost && `cost ${number(job.cost)}`, job.bound && `bound ${number(job.bound)}`,
       `${number(job.seconds ?? 0)} s`].filter(Boolean).join(" · ");
     // The buttons stay put while the progress changes, or a click on Stop could be lost.
     const text = job.state === "running" ? job.state : JSON.stringify([job.state, job.day, job.error, job.figures]);
@@ -79,7 +79,7 @@ export function solvePanel(node, chosenDutyIds) {
     drawn = text;
     if (panel.contains(document.activeElement)) panel.focus();
     panel.dataset.state = job.state;
-    setChildren(panel, contents());
+    setChildren(panel, html("h2", {}, "Solve again"), contents());
   }
 
   setChildren(node, panel);

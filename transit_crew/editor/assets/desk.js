@@ -19,7 +19,7 @@ function joinOpen(open, driven) {
   for (const piece of [...open, ...driven].sort((a, b) => a.start - b.start)) {
     const last = latest.get(piece.block);
     if (piece.duty) latest.delete(piece.block);
-    else if (last && last.to === piece.from && last.reason === piece.reason) {
+    else if (last && last.to === piece.from) {
       Object.assign(last, { end: piece.end, to: piece.to, tasks: [...last.tasks, ...piece.tasks] });
     } else {
       joined.push({ ...piece });
@@ -32,6 +32,7 @@ function joinOpen(open, driven) {
 export function readDay() {
   const { day, state } = store;
   if (desk.names?.name !== day.name) Object.assign(desk, { choice: {}, chosen: new Set() });
+  const before = desk.names?.name === day.name ? [desk.names] : []; // the time axis never shrinks at an edit
   desk.names = new Day({ ...day, blocks: [], duties: [], leftovers: [] });
   desk.duties = new Map(day.duties.map((duty) => [duty.id, { ...duty, payAmount: duty.pay }]));
   desk.blocks = new Map([...day.blocks].sort((a, b) => naturally(a.id, b.id)).map((block) => [block.id, block]));
@@ -41,7 +42,7 @@ export function readDay() {
   desk.pieceOf = new Map(pieces.flatMap((piece) => piece.tasks.map((task) => [task.id, piece])));
   desk.piecesByBlock = groupBy(pieces, (piece) => piece.block);
   desk.faults = groupBy(state.violations.filter((each) => each.day === day.name), (each) => `${each.kind} ${each.subject}`);
-  const spans = [...day.duties, ...day.blocks];
+  const spans = [...day.duties, ...day.blocks, ...before];
   desk.names.start = spans.length ? Math.floor(least(spans, (span) => span.start) / HOUR) * HOUR : 0;
   desk.names.end = Math.max(Math.ceil(most(spans, (span) => span.end) / HOUR) * HOUR, desk.names.start + HOUR);
   desk.targets = null;
@@ -72,6 +73,7 @@ export function choose(choice, isAdded = false) {
   desk.onChoice();
 }
 
+export const reasonsOf = (work) => store.day.open.filter((piece) => work.includes(piece.tasks[0].id)).map((piece) => piece.reason);
 export const idsOf = (piece) => piece.tasks.map((task) => task.id);
 export const tripsOf = (block) => block.legs.filter((leg) => leg.kind === "trip");
 export const spanAt = (spans, time) => (time === null ? undefined : spans.find((span) => span.start <= time && time < span.end));

@@ -3,7 +3,8 @@
 
 import { clock, duration, html, naturally, period, plural, setChildren, shortDate } from "../../report/assets/dom.js";
 import {
-  NEW, NEW_BLOCK, OPEN, amount, choose, chosenTrip, desk, faultsOf, idsOf, make, partOf, signed, spanAt, tripMove, tripsOf, workMove, workSwap,
+  NEW, NEW_BLOCK, OPEN, amount, choose, chosenTrip, desk, faultsOf, idsOf, make, partOf, reasonsOf, signed, spanAt,
+  tripMove, tripsOf, workMove, workSwap,
 } from "./desk.js";
 import { edit, load, post, say, store } from "./store.js";
 
@@ -100,7 +101,8 @@ function workDetails(work) {
     option(at, `${other.duty?.id ?? "Open"} · ${period(other)} · ${desk.names.where(other)}`))), { once: true });
   const target = (value) => ({ new: NEW, open: OPEN })[value] ?? desk.duties.get(value.slice(1));
   return [
-    html("h3", {}, `${work.length < ids.length ? "Part" : "Piece"} ${period(part)} on block ${piece.block}`), note(piece.reason),
+    html("h3", {}, `${work.length < ids.length ? "Part" : "Piece"} ${period(part)} on block ${piece.block}`),
+    !part.duty && html("details", { open: work.length === 1 && "" }, html("summary", {}, "Why it is open"), reasonsOf(work).map(note)),
     ids.length > 1 && line(points("First relief point", first, "start", "from", (at) => cut(at, Math.max(at, last))), "to",
       points("Last relief point", last, "end", "to", (at) => cut(Math.min(at, first), at))),
     form(list("Move to", [], { required: "", "data-first": "" }), "Move", (value) => value && make(workMove(work, target(value)))),

@@ -5,7 +5,8 @@ import { LEFTOVER } from "../../report/assets/day.js";
 import { duration, most, period, plural } from "../../report/assets/dom.js";
 import { describeMove, paintMove } from "../../report/assets/painting.js";
 import {
-  NEW, OPEN, amount, chosenTrip, desk, faultsOf, idsOf, isIllegal, partOf, signed, spanAt, tripMove, tripsOf, workMove, workSwap,
+  NEW, OPEN, amount, chosenTrip, desk, faultsOf, idsOf, isIllegal, partOf, reasonsOf, signed, spanAt, tripMove, tripsOf,
+  workMove, workSwap,
 } from "./desk.js";
 import { store } from "./store.js";
 
@@ -109,7 +110,7 @@ export const dutyRules = {
     const piece = spanAt(row.pieces ?? [], time);
     const move = spanAt(row.events ?? [], time);
     const about = piece && `Piece ${period(piece)} on block ${piece.block}${piece.isLocked ? ", locked" : ""}`;
-    if (!row.id) return piece && [about, desk.names.where(piece), piece.reason];
+    if (!row.id) return piece && [about, desk.names.where(piece), ...reasonsOf([spanAt(piece.tasks, time)?.id])];
     return [`Duty ${row.id} · ${row.type} · ${period(row)}`, `Paid ${duration(row.paid)} · pay ${amount(row.pay)}`, about,
       ...move ? describeMove(desk.names, move) : [], ...messages("duty", row.id)];
   },

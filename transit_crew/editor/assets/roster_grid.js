@@ -34,7 +34,7 @@ export function rosterGrid(judge, move) {
 
   function mark({ row, element }) {
     const why = held?.targets?.[row.id];
-    const text = why === undefined ? row.problems : why ?? "Can take it";
+    const text = why === undefined ? row.problems : why?.replace(`Driver ${row.id}, `, "") ?? "Can take it";
     element.className = why === null ? "legal" : why ? "illegal" : text ? "broken" : "";
     if (element.lastChild.textContent !== text) element.lastChild.textContent = element.lastChild.title = text;
   }

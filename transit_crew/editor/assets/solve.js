@@ -8,7 +8,8 @@ const POLL_MS = 400;
 function solvedFigure({ name, start, now, unit }) {
   const digits = unit === "hours" ? 1 : 0;
   const by = Number((now - start).toFixed(digits));
-  return [name, number(start, digits), number(now, digits), by ? `${by > 0 ? "+" : "−"}${number(Math.abs(by), digits)}` : "same"];
+  const difference = by ? html("b", { class: by > 0 && "rise" }, by > 0 ? "+" : "−", number(Math.abs(by), digits)) : "same";
+  return [name, number(start, digits), number(now, digits), difference];
 }
 
 export function solvePanel(node, chosenDutyIds) {

@@ -1,5 +1,6 @@
 """`transit-crew demo`: a whole plan of the bundled sample town."""
 
+import shlex
 from pathlib import Path
 from typing import Any
 
@@ -24,4 +25,5 @@ def command(out: Path, **flags: Any) -> None:
     """Plan a week of the bundled sample town, with its two depots."""
     from transit_crew.sample_feeds import TOWN, TOWN_DEPOTS
 
-    run_plan(out, None, flags | {"feed": TOWN, "depots": TOWN_DEPOTS})
+    advice = f"To change it by hand in a browser, run: transit-crew edit {shlex.quote(str(out))}"
+    run_plan(out, None, flags | {"feed": TOWN, "depots": TOWN_DEPOTS}, advice)

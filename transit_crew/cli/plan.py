@@ -33,7 +33,7 @@ def command(out: Path, config: Path | None, **flags: Any) -> None:
     run_plan(out, config, options.with_roster_table(flags))
 
 
-def run_plan(out: Path, config: Path | None, flags: dict[str, Any]) -> None:
+def run_plan(out: Path, config: Path | None, flags: dict[str, Any], *advice: str) -> None:
     from transit_crew.adapters.plan_folder.output_folder import output_folder
     from transit_crew.pipeline.commands.plan import make_plan
     from transit_crew.pipeline.project.inputs import load_book
@@ -47,4 +47,6 @@ def run_plan(out: Path, config: Path | None, flags: dict[str, Any]) -> None:
         run.watcher(Progress("writing"))
         summary = result._write_into(staging)
     summaries.say_plan(result.plan, summary, out)
+    if advice:
+        printing.say(*advice)
     run.finish(is_complete=summary["status"] == "complete")

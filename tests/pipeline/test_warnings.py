@@ -90,7 +90,7 @@ def test_unused_settings_are_named(plan, tmp_path):
 def test_every_key_has_a_command_for_its_stage():
     """A new key that `USED` lacks would be called unused by the command that reads it."""
     stages = set().union(*(keys for command, keys in unused.USED.items() if command != "plan"))
-    assert unused.USED["plan"] - stages == {"format_version"}
+    assert unused.USED["plan"] - stages == {"format_version", "year"}  # only a whole plan has totals
 
 
 def test_a_job_of_a_batch_has_only_its_own(tmp_path):

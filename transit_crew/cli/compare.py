@@ -3,15 +3,16 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from transit_crew.cli import options, printing
-from transit_crew.model.differences import PlanDifferences, PostedLine, PostedRun, RunChange, WeekChange
 from transit_crew.model.logged import with_logged
-from transit_crew.report.comparison import count_changes, days_off, hours_of, paid_time
 from transit_crew.report.workability import FIGURES
+
+if TYPE_CHECKING:
+    from transit_crew.model.differences import PlanDifferences, PostedLine, PostedRun, RunChange, WeekChange
 
 _FAULTS = {
     "illegal": "illegal duties",
@@ -72,7 +73,9 @@ def command(
         printing.say("", f"Wrote {out}. Open {out / PAGE} to read or print what changed.")
 
 
-def _say_changes(differences: PlanDifferences, rest_in: str) -> None:
+def _say_changes(differences: "PlanDifferences", rest_in: str) -> None:
+    from transit_crew.report.comparison import count_changes
+
     for day in differences.days:
         printing.say("", f"Runs of {day.name}: {count_changes(day.runs, day.unchanged)}.")
         _say_pairs("run", "hours", [(each, _run(each.old), _run(each.new)) for each in day.runs], rest_in)
@@ -84,7 +87,7 @@ def _say_changes(differences: PlanDifferences, rest_in: str) -> None:
 
 
 def _say_pairs(
-    noun: str, detail: str, pairs: Sequence[tuple[RunChange | WeekChange, _Brief, _Brief]], rest_in: str
+    noun: str, detail: str, pairs: Sequence[tuple["RunChange | WeekChange", _Brief, _Brief]], rest_in: str
 ) -> None:
     rows = [(*old, *new, ", ".join(each.differs) or each.change) for each, old, new in pairs[:_MOST_LISTED]]
     if rows:
@@ -95,11 +98,15 @@ def _say_pairs(
         printing.say(f"and {len(pairs) - _MOST_LISTED:,} more, in {rest_in}")
 
 
-def _run(run: PostedRun | None) -> _Brief:
+def _run(run: "PostedRun | None") -> _Brief:
+    from transit_crew.report.comparison import hours_of, paid_time
+
     return (run.duty.duty_id, hours_of(run), paid_time(run.paid.minutes)) if run else (None, None, None)
 
 
-def _line(line: PostedLine | None) -> _Brief:
+def _line(line: "PostedLine | None") -> _Brief:
+    from transit_crew.report.comparison import days_off, paid_time
+
     return (line.line_id, days_off(line), paid_time(line.paid.minutes)) if line else (None, None, None)
 
 

@@ -77,7 +77,6 @@ class Findings:
             "roster": roster,
             "by_duty": [
                 {"duty_id": d.duty_id, "type": d.duty_type, "is_legal": not d.violations, "cost": d.cost}
-                | split_cost((d,), d.cost)
                 | ({"day_type": day.name} if self.days[1:] else {})
                 for day in self.days
                 for d in day.verdict.duties

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import json
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -21,7 +22,7 @@ from transit_crew.model.plans import DayPlan, Plan
 from transit_crew.report.changes_page import changes_page
 
 
-class Call(BaseModel):
+class CallArguments(BaseModel):
     """The arguments of all calls."""
 
     revision: int | None = None
@@ -48,24 +49,32 @@ class Calls:
         self.job: SolveJob | None = None
         self._families: tuple[Plan | None, dict[str, str]] = None, {}
 
-    def _day(self, call: Call) -> DayPlan:
-        """By default, or where it has gone, the one with the most work."""
-        days = self.session.plan.days
-        busiest = max(days, key=lambda day: len(day.dates) * len(day.case.tasks))
+    def _day(self, call: CallArguments) -> DayPlan:
+        """By default, or where it has gone, the one whose edits reach the most work."""
+        days, reach = self.session.plan.days, Counter[str]()
+        for day in days:
+            reach[self._commonest().get(day.name, day.name)] += len(day.dates) * len(day.case.tasks)
+        busiest = max(days, key=lambda day: reach[day.name])
         return next((day for day in days if day.name == call.day), busiest)
 
-    def state(self, call: Call, notes: Sequence[str] | None = None, shown: DayPlan | None = None) -> Json:
+    def _commonest(self) -> dict[str, str]:
+        """No edit changes a day's trips, so the families are those at the start."""
+        if self._families[0] is not self.session.start:
+            self._families = self.session.start, commonest_of(self.session.start.days)
+        return self._families[1]
+
+    def state(
+        self, call: CallArguments, notes: Sequence[str] | None = None, shown: DayPlan | None = None
+    ) -> Json:
         session, day = self.session, self._day(call)
         plan, steps, at = session.plan, session.history.steps, session.history.at
         if notes is None:
             notes, session.notes = session.notes, []
-        if self._families[0] is not session.start:
-            self._families = session.start, commonest_of(plan.days)
         days = [
             {
                 "name": one.name,
                 "dates": len(one.dates),
-                "similar": [name for name, first in self._families[1].items() if first == one.name],
+                "similar": [name for name, first in self._commonest().items() if first == one.name],
                 "violations": sum(v.day_type == one.name and not v.waiver for v in plan.violations),
                 "open": len(one.cut.leftovers),
             }
@@ -86,10 +95,10 @@ class Calls:
             "day": day_view(plan, day, shown),
         }
 
-    def revision(self, _: Call) -> Json:
+    def revision(self, _: CallArguments) -> Json:
         return {"revision": self.session.revision, "conflict": self.session.conflict()}
 
-    def _change(self, call: Call, change: Callable[[], Sequence[str] | None]) -> Json:
+    def _change(self, call: CallArguments, change: Callable[[], Sequence[str] | None]) -> Json:
         self.session.require(call.revision)
         shown = self._day(call)
         with gathering():
@@ -97,7 +106,7 @@ class Calls:
         is_shown = self._day(call).name == shown.name == call.day
         return self.state(call, notes, shown if is_shown else None)
 
-    def edit(self, call: Call) -> Json:
+    def edit(self, call: CallArguments) -> Json:
         def change() -> list[str]:
             plan, notes = self.session.plan, list[str]()
             day = find_day(plan, call.day).name
@@ -118,22 +127,22 @@ class Calls:
 
         return self._change(call, change)
 
-    def undo(self, call: Call) -> Json:
+    def undo(self, call: CallArguments) -> Json:
         return self._change(call, lambda: self.session.move(-1))
 
-    def redo(self, call: Call) -> Json:
+    def redo(self, call: CallArguments) -> Json:
         return self._change(call, lambda: self.session.move(1))
 
-    def save(self, call: Call) -> Json:
+    def save(self, call: CallArguments) -> Json:
         return self._change(call, self.session.save)
 
-    def reload(self, call: Call) -> Json:
+    def reload(self, call: CallArguments) -> Json:
         notes = self.session.reload()
         self.session.notes = []
         self.discard(call)
         return self.state(call, notes)
 
-    def targets(self, call: Call) -> Json:
+    def targets(self, call: CallArguments) -> Json:
         from transit_crew.editing.advice.targets import find_targets
 
         found = find_targets(self.session.plan, self._day(call).name, call.work)
@@ -141,7 +150,7 @@ class Calls:
         new = found.new and {"cost": found.new.cost, "pay": found.new.pay}
         return {"duties": duties, "new": new, "source": found.source or None}
 
-    def suggest(self, call: Call) -> Json:
+    def suggest(self, call: CallArguments) -> Json:
         from transit_crew.editing.advice.suggestions import suggest
 
         found = suggest(self.session.plan, self._day(call).name, task_ids=call.work, duty_id=call.duty)
@@ -157,43 +166,43 @@ class Calls:
             ]
         }
 
-    def solve(self, call: Call) -> Json:
+    def solve(self, call: CallArguments) -> Json:
         self.session.require(call.revision)
         if self.job and self.job.is_running:
             raise InputError("the solver is running already. Stop it first")
         self.job = SolveJob(self.session.plan, self._day(call).name, call.duties)
         return self.progress(call)
 
-    def progress(self, _: Call) -> Json:
+    def progress(self, _: CallArguments) -> Json:
         return self.job.view() if self.job else {"state": "none"}
 
-    def stop(self, call: Call) -> Json:
+    def stop(self, call: CallArguments) -> Json:
         if self.job:
             self.job.stop()
         return self.progress(call)
 
-    def discard(self, call: Call) -> Json:
+    def discard(self, call: CallArguments) -> Json:
         self.stop(call)
         self.job = None
         return self.progress(call)
 
-    def accept(self, call: Call) -> Json:
+    def accept(self, call: CallArguments) -> Json:
         def change() -> list[str]:
             if (job := self.job) is None:
                 raise InputError("there is no result to accept")
             self.session.add(f"Solve {job.day} again", job.applied_to(self.session.plan))
             self.job = None
-            others = ", ".join(name for name, first in self._families[1].items() if first == job.day)
+            others = ", ".join(name for name, first in self._commonest().items() if first == job.day)
             return [f"The solver's duties are not carried to {others}."] * bool(others)
 
         return self._change(call, change)
 
-    def roster(self, _: Call) -> Json:
+    def roster(self, _: CallArguments) -> Json:
         if (roster := self.session.plan.roster) is None:
             raise InputError("this plan has no roster. Make one with `transit-crew plan`")
         return roster_view(roster)
 
-    def roster_targets(self, call: Call) -> Json:
+    def roster_targets(self, call: CallArguments) -> Json:
         from transit_crew.editing.advice.roster_moves import line_targets, roster_targets
 
         plan = self.session.plan
@@ -201,7 +210,7 @@ class Calls:
             return {"targets": line_targets(plan, call.line, call.place)}
         return {"targets": roster_targets(plan, call.date, call.duty or "")}
 
-    def swap_lines(self, call: Call) -> Json:
+    def swap_lines(self, call: CallArguments) -> Json:
         def change() -> None:
             from transit_crew.editing.advice.roster_moves import swap_line_day
 
@@ -211,15 +220,15 @@ class Calls:
 
         return self._change(call, change)
 
-    def versions(self, _: Call) -> Json:
+    def versions(self, _: CallArguments) -> Json:
         return {"versions": self.session.versions.listed()}
 
-    def keep_version(self, call: Call) -> Json:
+    def keep_version(self, call: CallArguments) -> Json:
         self.session.require(call.revision)
         self.session.versions.keep(self.session.plan, call.name)
         return self.versions(call)
 
-    def restore_version(self, call: Call) -> Json:
+    def restore_version(self, call: CallArguments) -> Json:
         def change() -> None:
             name, plan = self.session.versions.load(call.id)
             self.session.add(f"Restore {name}", plan)
@@ -227,7 +236,7 @@ class Calls:
         self._change(call, change)
         return self.state(call, [])  # whole, since its places may be others
 
-    def compare(self, call: Call) -> str:
+    def compare(self, call: CallArguments) -> str:
         at_hand = {"start": ("the start", self.session.start), "now": ("now", self.session.plan)}
         old, new = (at_hand.get(side) or self.session.versions.load(side) for side in (call.old, call.new))
         return changes_page(plan_differences(old[1], new[1]), old[0], new[0])

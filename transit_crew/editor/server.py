@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from waitress.server import create_server
 from werkzeug.exceptions import HTTPException
 
-from transit_crew.editor.calls import Call, Calls
+from transit_crew.editor.calls import CallArguments, Calls
 from transit_crew.editor.session import Session, StaleError
 from transit_crew.model.errors import Fault, InputError
 
@@ -26,7 +26,7 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
-Answers = dict[str, Callable[[Calls, Call], Any]]
+Answers = dict[str, Callable[[Calls, CallArguments], Any]]
 _GET: Answers = {
     "state": Calls.state,
     "revision": Calls.revision,
@@ -77,14 +77,14 @@ def make_app(session: Session, secret: str, port: Callable[[], int]) -> Flask:
     def api(name: str) -> Response:
         is_post = request.method == "POST"
         answer = (_POST if is_post else _GET).get(name) or abort(404)
-        call = Call.model_validate(request.get_json() if is_post else request.args.to_dict())
+        call = CallArguments.model_validate(request.get_json() if is_post else request.args.to_dict())
         with lock:
             return jsonify(answer(calls, call))
 
     @app.get(f"/{secret}/compare")
     def compare() -> str:
         with lock:
-            return calls.compare(Call.model_validate(request.args.to_dict()))
+            return calls.compare(CallArguments.model_validate(request.args.to_dict()))
 
     @app.after_request
     def with_headers(response: Response) -> Response:

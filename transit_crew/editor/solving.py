@@ -15,7 +15,7 @@ from transit_crew.model.plans import Plan
 
 log = logging.getLogger(__name__)
 
-_SECONDS_A_DUTY, _LEAST_SECONDS = 0.06, 1.2  # for chosen duties; a whole day has the usual time
+_SECONDS_A_DUTY, _LEAST_SECONDS = 0.05, 1.0  # for chosen duties; a whole day has the usual time
 
 
 class SolveJob:

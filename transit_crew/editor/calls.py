@@ -43,7 +43,7 @@ class CallArguments(BaseModel):
     new: str = "now"
 
 
-class Calls:
+class EditorCalls:
     def __init__(self, session: Session) -> None:
         self.session = session
         self.job: SolveJob | None = None

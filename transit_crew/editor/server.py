@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from waitress.server import create_server
 from werkzeug.exceptions import HTTPException
 
-from transit_crew.editor.calls import CallArguments, Calls
+from transit_crew.editor.calls import CallArguments, EditorCalls
 from transit_crew.editor.session import Session, StaleError
 from transit_crew.model.errors import Fault, InputError
 
@@ -26,29 +26,29 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
-Answers = dict[str, Callable[[Calls, CallArguments], Any]]
+Answers = dict[str, Callable[[EditorCalls, CallArguments], Any]]
 _GET: Answers = {
-    "state": Calls.state,
-    "revision": Calls.revision,
-    "solve": Calls.progress,
-    "roster": Calls.roster,
-    "versions": Calls.versions,
+    "state": EditorCalls.state,
+    "revision": EditorCalls.revision,
+    "solve": EditorCalls.progress,
+    "roster": EditorCalls.roster,
+    "versions": EditorCalls.versions,
 }
 _POST: Answers = {
     **{
-        name: getattr(Calls, name)
+        name: getattr(EditorCalls, name)
         for name in ("edit", "undo", "redo", "save", "reload", "targets", "suggest", "solve")
     },
-    **{f"solve/{name}": getattr(Calls, name) for name in ("stop", "discard", "accept")},
-    "roster/targets": Calls.roster_targets,
-    "roster/line": Calls.swap_lines,
-    "versions": Calls.keep_version,
-    "versions/restore": Calls.restore_version,
+    **{f"solve/{name}": getattr(EditorCalls, name) for name in ("stop", "discard", "accept")},
+    "roster/targets": EditorCalls.roster_targets,
+    "roster/line": EditorCalls.swap_lines,
+    "versions": EditorCalls.keep_version,
+    "versions/restore": EditorCalls.restore_version,
 }
 
 
 def make_app(session: Session, secret: str, port: Callable[[], int]) -> Flask:
-    app, calls, lock = Flask(__name__, static_folder=None), Calls(session), threading.Lock()
+    app, calls, lock = Flask(__name__, static_folder=None), EditorCalls(session), threading.Lock()
     app.config["MAX_CONTENT_LENGTH"] = 1 << 24
     app.json.sort_keys = False  # type: ignore[attr-defined]
     assets = {

@@ -185,3 +185,26 @@ def test_the_solvers_result_joins_edits_to_other_duties_and_refuses_edits_to_its
     taken = transit_crew.edit(base, edits.NewDuty(day.cut.duties[0].task_ids[0], "own", day=day.name)).plan
     with pytest.raises(transit_crew.InputError, match="changed duty own"):
         job.applied_to(taken)
+
+
+def test_a_stopped_solver_still_mends_the_roster(made, monkeypatch):
+    plan = transit_crew.read_plan(made)
+    day = plan.days[0]
+    base = transit_crew.edit(plan, edits.DeleteDuty(day.cut.duties[0].duty_id, day=day.name)).plan
+    monkeypatch.setattr(solving.SolveJob, "_watch", lambda job, now: now.stage == "roster" and job.stop())
+    job = solving.SolveJob(base, day.name, [])
+    job._thread.join()
+    roster = job.applied_to(base).roster
+    assert (roster.stopped, roster.open_duties) == ("done", ())
+
+
+def test_a_piece_dropped_on_another_stays_whole_and_has_a_mend(folder):
+    tab = Tab(folder)
+    one, other = (duty for duty in tab.state["day"]["duties"][:2])
+    work = [task["id"] for task in one["pieces"][0]["tasks"]]
+    assert other["pieces"][0]["start"] < one["pieces"][0]["end"]
+    state = tab.post("edit", edits=[{"edit": "MoveWork", "work": work, "to": other["id"]}], carry=False)
+    [taker] = (duty for duty in state["day"]["duties"] if duty["id"] == other["id"])
+    assert work in [[task["id"] for task in piece["tasks"]] for piece in taker["pieces"]]
+    best = tab.post("suggest", duty=other["id"])["suggestions"][0]
+    assert not [v for v in tab.post("edit", edits=best["edits"])["violations"] if v["kind"] == "duty"]

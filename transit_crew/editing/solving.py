@@ -34,20 +34,22 @@ def solve_again(
     search: Search,
     deadline: Deadline,
     watcher: Watcher = unwatched,
+    mending: Deadline | None = None,
 ) -> Plan:
     """Cuts the work of these duties again, with the open work or without it, and mends the roster.
 
     By default it takes every duty that is neither locked nor waived. With no `day` and no duty named, it
-    takes each day type in turn.
+    takes each day type in turn. With `mending`, the roster has that deadline of its own.
     """
     days = plan.days if day is None and not duties else (find_day(plan, day),)
     edited, left = plan, sum(len(one.case.tasks) for one in days)
-    cutting = deadline.share(_DUTIES_SHARE if plan.roster else 1.0)
+    cutting = deadline.share(_DUTIES_SHARE if plan.roster and not mending else 1.0)
     for one in sorted(days, key=lambda one: len(one.case.tasks)):
         share, left = cutting.share(len(one.case.tasks) / max(left, 1)), left - len(one.case.tasks)
         chosen = _choose(plan, one, duties)
         edited = _solve_day(edited, one, chosen, search, share, _named(one, watcher), open_work=open_work)
     watcher(Progress("roster"))
+    deadline = mending or deadline
     edited = _mend_roster(plan.roster, edited, search, deadline)
     if edited.roster and not all(violation.waiver for violation in edited.roster.violations):
         # Mending has changed a week's total that was waived, so what it kept for that waiver is free now.

@@ -5,17 +5,24 @@ import threading
 from collections.abc import Sequence
 from typing import Any
 
-from transit_crew.api.editing import solve_again
+from transit_crew.duties.search import Search
 from transit_crew.editing.duties import set_duties, tasks_of_duties
 from transit_crew.editing.locks import require_locks
+from transit_crew.editing.solving import solve_again
 from transit_crew.editor.views import figures_view
 from transit_crew.model.deadline import Deadline, Progress
 from transit_crew.model.errors import InputError
 from transit_crew.model.plans import Plan
+from transit_crew.pipeline.project.settings import make_project
+from transit_crew.pipeline.stages.duties import usual_time
 
 log = logging.getLogger(__name__)
 
-_SECONDS_A_DUTY, _LEAST_SECONDS = 0.05, 1.0  # for chosen duties; a whole day has the usual time
+_SECONDS_A_DUTY, _LEAST_SECONDS = 0.04, 0.8  # for chosen duties; a whole day has the usual time
+
+
+def _search(plan: Plan) -> Search:
+    return make_project({"seed": plan.seed, "methods": plan.inputs.settings.get("methods", {})}).search()
 
 
 class SolveJob:
@@ -36,16 +43,23 @@ class SolveJob:
         self._deadline.interrupt()
 
     def _run(self) -> None:
-        seconds = None if self._duties is None else max(_SECONDS_A_DUTY * len(self._duties), _LEAST_SECONDS)
+        plan, duties = self._base, self._duties
         try:
+            search = _search(plan)
+            if duties is None:
+                deadline = usual_time([plan.day(self.day).case], search, self._deadline)
+            else:
+                deadline = self._deadline.share(at_most=max(_SECONDS_A_DUTY * len(duties), _LEAST_SECONDS))
+            # Stop must not reach the mending, which would leave the roster's duties open.
             self._result = solve_again(
-                self._base,
+                plan,
                 day=self.day,
-                duties=self._duties,
-                time_limit=seconds,
-                deadline=self._deadline,
-                progress=self._watch,
-            ).plan
+                duties=duties,
+                search=search,
+                deadline=deadline,
+                watcher=self._watch,
+                mending=Deadline(),
+            )
         except Exception as error:
             log.debug("Solving again failed", exc_info=True)
             self._error = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
@@ -91,4 +105,7 @@ class SolveJob:
             )
         merged = set_duties(plan, self.day, now | changed)
         require_locks(plan, merged)
-        return solve_again(merged, day=self.day, duties=[], open_work=False).plan  # it mends the roster
+        # With nothing to cut, this only mends the roster.
+        return solve_again(
+            merged, day=self.day, duties=[], open_work=False, search=_search(plan), deadline=Deadline()
+        )

@@ -6,7 +6,7 @@ from typing import Any
 from transit_crew.model.blocks import Block, Leg
 from transit_crew.model.clock import MINUTE
 from transit_crew.model.duties import Duty, Event
-from transit_crew.model.pieces import pieces_of
+from transit_crew.model.pieces import tasks_by_piece
 from transit_crew.model.plans import DayPlan, Plan
 from transit_crew.model.rosters import Roster
 from transit_crew.model.tasks import Task
@@ -65,13 +65,6 @@ def _piece(tasks: Sequence[Task], day: DayPlan) -> Json:
 
 
 def _duty(duty: Duty, day: DayPlan) -> Json:
-    pieces, tasks = [], list(duty.tasks)
-    for piece in pieces_of(duty, day.case):
-        size = 1
-        while size < len(tasks) and tasks[size].block_id == piece.block_id and tasks[size].end <= piece.end:
-            size += 1
-        pieces += [_piece(tasks[:size], day)] if tasks else []
-        tasks = tasks[size:]
     return {
         "id": duty.duty_id,
         "type": duty.duty_type,
@@ -86,7 +79,7 @@ def _duty(duty: Duty, day: DayPlan) -> Json:
         "cost": round(duty.cost, 2),
         "payItems": [[label(item), round(minutes * MINUTE)] for item, minutes in duty.pay.items() if minutes],
         "isLocked": duty.duty_id in day.locks.duties,
-        "pieces": pieces,
+        "pieces": [_piece(tasks, day) for tasks in tasks_by_piece(duty, day.case)],
         "events": [_move(event) for event in duty.events],
     }
 
@@ -142,12 +135,13 @@ def _figures(plan: Plan, name: str) -> dict[tuple[str, str], float]:
 
 
 def _work(day_type: str, duty: Duty) -> Json:
-    return {"duty": duty.duty_id, "day": day_type, "start": duty.sign_on, "end": duty.sign_off}
+    times = {"start": duty.sign_on, "end": duty.sign_off, "paid": round(duty.paid_minutes * MINUTE)}
+    return {"duty": duty.duty_id, "day": day_type, **times}
 
 
 def roster_view(roster: Roster) -> Json:
     drivers = []
-    for driver, total in zip(roster.drivers, roster.totals, strict=True):
+    for driver in roster.drivers:
         work = roster.by_driver[driver.driver_id]
         drivers.append(
             {
@@ -155,7 +149,6 @@ def roster_view(roster: Roster) -> Json:
                 "name": driver.name,
                 "depot": driver.depot,
                 "line": next((item.line for item in work.values() if item.line), ""),
-                "paid": round(total.paid_minutes * MINUTE),
                 "absent": sorted(map(str, driver.absent)),
                 "work": {str(on): _work(item.day_type, item.duty) for on, item in work.items()},
             }
@@ -171,6 +164,7 @@ def roster_view(roster: Roster) -> Json:
     ]
     return {
         "form": roster.form,
+        "hasNamedDrivers": roster.problem.drivers is not None,
         "dates": [{"date": str(on), "day": roster.problem.days.get(on)} for on in roster.dates],
         "weekdays": [_WEEKDAYS[(roster.first_weekday + place) % 7] for place in range(7)],
         "drivers": drivers,

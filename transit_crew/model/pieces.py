@@ -43,6 +43,27 @@ def pieces_of(duty: Duty, case: Case) -> list[Piece]:
     return pieces
 
 
+def tasks_by_piece(duty: Duty, case: Case) -> list[list[Task]]:
+    """As `pieces_of`, except that two pieces which overlap, in an illegal duty, each stay whole."""
+    breaks = sorted(event.start for event in duty.events if event.kind in BREAKS)
+    pieces: list[list[Task]] = []
+    awaiting: dict[int | None, list[Task]] = {}  # by the position of the task that would continue it
+    for task in duty.tasks:
+        position = case.index[task.task_id]
+        piece = awaiting.pop(position, None)
+        is_left = (
+            piece
+            and piece is not pieces[-1]
+            and piece[-1].end <= pieces[-1][0].start
+            and pieces[-1][-1].end <= task.start
+        )
+        if not piece or is_left or bisect_left(breaks, piece[-1].end) != bisect_left(breaks, task.start):
+            pieces.append(piece := [])
+        piece.append(task)
+        awaiting[case.next_on_block.get(position)] = piece
+    return pieces
+
+
 def run_sheet(cut: Cut, case: Case) -> Iterator[tuple[str, ...]]:
     """A row for each piece. Leftovers come last, with no run, for a scheduler to fill in."""
     pieces = [(duty.duty_id, piece) for duty in cut.duties for piece in pieces_of(duty, case)]

@@ -8,7 +8,7 @@ from transit_crew.editing.advice.trials import CostChange, Positions, Trials, ex
 from transit_crew.editing.names import find_duty
 from transit_crew.edits import Edit, MoveWork, NewDuty, SwapWork
 from transit_crew.model.clock import format_time
-from transit_crew.model.pieces import pieces_of
+from transit_crew.model.pieces import tasks_by_piece
 from transit_crew.model.plans import Plan
 
 _MOST = 5
@@ -51,12 +51,8 @@ def suggest(
 
 
 def _pieces(trials: Trials, duty_id: str) -> list[Positions]:
-    tasks, own = trials.case.tasks, trials.work[duty_id]
-    pieces = (
-        tuple(p for p in own if tasks[p].block_id == x.block_id and x.start <= tasks[p].start <= x.end)
-        for x in pieces_of(trials.duties[duty_id], trials.case)
-    )
-    return [piece for piece in pieces if piece]
+    pieces = tasks_by_piece(trials.duties[duty_id], trials.case)
+    return [tuple(trials.case.index[task.task_id] for task in piece) for piece in pieces]
 
 
 def _whole_parts(trials: Trials, duty_id: str) -> Iterator[Positions]:

@@ -1,6 +1,6 @@
 // @ts-check
 // The roster: drivers by the dates of one week, or lines by weekdays, and what it breaks.
-import { card, duration, empty, groupBy, html, plural, select, setChildren, shortDate } from "../../report/assets/dom.js";
+import { card, duration, empty, groupBy, html, plural, select, setChildren, shortDate, sum } from "../../report/assets/dom.js";
 import { rosterGrid } from "./roster_grid.js";
 import { change, edit, get, onChange, post, store } from "./store.js";
 
@@ -30,7 +30,7 @@ function driverRows(roster, dates, broken) {
       name: driver.name || driver.id,
       note: [driver.name && driver.name !== driver.id && driver.id, driver.line].filter(Boolean).join(" "),
       depot: driver.depot,
-      hours: duration(driver.paid),
+      hours: duration(sum(dates, (date) => driver.work[date]?.paid ?? 0)),
       problems: inWords(own),
       cells: dates.map((date) => ({
         duties: driver.work[date] ? [driver.work[date]] : [],
@@ -39,10 +39,9 @@ function driverRows(roster, dates, broken) {
       })),
     };
   });
-  const isNamed = roster.drivers.some((driver) => driver.name);
   return [
     pinned(OPEN_ROW, "Open duties", (date) => ({ duties: open.get(date) ?? [], word: "none", isBad: open.has(date) })),
-    ...(isNamed ? [] : [pinned(NEW_ROW, "A new driver", () => ({ duties: [], word: "+" }))]),
+    ...(roster.hasNamedDrivers ? [] : [pinned(NEW_ROW, "A new driver", () => ({ duties: [], word: "+" }))]),
     ...drivers,
   ];
 }
@@ -118,7 +117,7 @@ export function rosterView(node) {
       plural(shown, isByLine() ? "line" : "driver"), plural(roster.open.length, "open duty", "open duties"),
       plural(standing.length, "violation")].join(" · ");
     const columns = isByLine() ? roster.weekdays.map((name) => name[0].toUpperCase() + name.slice(1)) : dates().map(shortDate);
-    grid.draw([isByLine() ? "Line" : "Driver", ...columns, isByLine() || weeks.length < 2 ? "Paid" : "Paid in all", "Checks"], rows);
+    grid.draw([isByLine() ? "Line" : "Driver", ...columns, "Paid", "Checks"], rows);
     const listed = [...standing, ...violations.filter((each) => each.waiver)].slice(0, MOST_LISTED);
     if (problems.contains(document.activeElement)) problems.focus();
     setChildren(problems, listed.length > 0 && card("Roster violations",

@@ -5,21 +5,22 @@ import json
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from pydantic import BaseModel
 
 from transit_crew import edits
 from transit_crew.editing.apply import apply_edits
-from transit_crew.editing.differences.plans import plan_differences
 from transit_crew.editing.names import find_day
 from transit_crew.editor.session import Session
-from transit_crew.editor.solving import SolveJob
 from transit_crew.editor.views import Json, day_view, figures_view, roster_view, violation_view
 from transit_crew.model.errors import InputError
 from transit_crew.model.families import commonest_of
 from transit_crew.model.logged import gathering, logged_warnings
 from transit_crew.model.plans import DayPlan, Plan
-from transit_crew.report.changes_page import changes_page
+
+if TYPE_CHECKING:
+    from transit_crew.editor.solving import SolveJob
 
 
 class CallArguments(BaseModel):
@@ -167,6 +168,8 @@ class EditorCalls:
         }
 
     def solve(self, call: CallArguments) -> Json:
+        from transit_crew.editor.solving import SolveJob  # the solver would put off the page by a second
+
         self.session.require(call.revision)
         if self.job and self.job.is_running:
             raise InputError("the solver is running already. Stop it first")
@@ -237,6 +240,9 @@ class EditorCalls:
         return self.state(call, [])  # whole, since its places may be others
 
     def compare(self, call: CallArguments) -> str:
+        from transit_crew.editing.differences.plans import plan_differences
+        from transit_crew.report.changes_page import changes_page
+
         at_hand = {"start": ("the start", self.session.start), "now": ("now", self.session.plan)}
         old, new = (at_hand.get(side) or self.session.versions.load(side) for side in (call.old, call.new))
         return changes_page(plan_differences(old[1], new[1]), old[0], new[0])

@@ -12,7 +12,6 @@ from transit_crew.edits import Edit
 from transit_crew.model.errors import InputError
 from transit_crew.model.logged import gathering, logged_warnings
 from transit_crew.model.plans import Plan
-from transit_crew.pipeline.results.plan import PlanResult
 from transit_crew.pipeline.results.plan_folder import JOURNAL, open_plan
 
 _UNSAVED = "Unsaved edits, from before the folder changed"
@@ -107,6 +106,8 @@ class Session:
 
     def save(self) -> list[str]:
         """Write the folder and all its outputs. Returns what to say of it."""
+        from transit_crew.pipeline.results.plan import PlanResult
+
         result = PlanResult(self.plan)
         with output_folder(self.folder, inputs=result._inputs, taken_in=self._taken_in) as staging:
             summary = result._write_into(staging)

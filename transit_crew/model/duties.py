@@ -94,7 +94,7 @@ class Duty:
     def spread(self) -> int:
         return self.sign_off - self.sign_on
 
-    @property
+    @cached_property
     def paid_minutes(self) -> float:
         """All that the driver is paid for the day, guarantee and premiums included."""
         return sum(self.pay.values())

@@ -9,6 +9,8 @@ PART_TIME_UNDER = 360.0  # paid minutes: five such days make the usual threshold
 
 def is_same_run(a: Duty, b: Duty) -> bool:
     """The number alone is not enough: a Sunday's 101 may be a late, and a Monday's an early."""
+    if a is b:
+        return True
     overlap = min(a.sign_off, b.sign_off) - max(a.sign_on, b.sign_on)
     return (a.duty_id, a.depot) == (b.duty_id, b.depot) and 2 * overlap >= min(a.spread, b.spread)
 

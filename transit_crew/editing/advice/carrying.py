@@ -34,7 +34,7 @@ def carry(before: Plan, after: Plan, day_name: str, records: Sequence[Edit]) -> 
     own = [edit for edit in map(edits.validated, records) if _is_of_day(edit, day_name)]
     if not others or not own:
         return [], []
-    carried, reached, notes = list[Edit](), [], []
+    carried, reached, refused = list[Edit](), [], dict[str, list[str]]()
     with _unlogged():
         # A roster refuses no change of duties, and following it takes most of an edit's time.
         steps = [replace(before, roster=None)]
@@ -46,7 +46,8 @@ def carry(before: Plan, after: Plan, day_name: str, records: Sequence[Edit]) -> 
                 carried += _repeat(replace(after, roster=None), name, days, own)
                 reached.append(name)
             except InputError as error:
-                notes.append(f"Not carried to {name}: {str(error).rstrip('.')}.")
+                refused.setdefault(str(error).rstrip("."), []).append(name)
+    notes = [f"Not carried to {', '.join(names)}: {cause}." for cause, names in refused.items()]
     return carried, [f"Carried to {', '.join(reached)}."] * bool(reached) + notes
 
 

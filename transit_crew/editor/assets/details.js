@@ -78,7 +78,7 @@ export function drawTargets() {
   const { value } = field;
   setChildren(field, option("", targets ? `Move to… (${plural(legal.length, "legal duty", "legal duties")})` : "Move to…"),
     html("optgroup", { label: "Legal" }, legal.map(named), targets?.new && fresh, choice.duty && option("open", OPEN.label)),
-    html("optgroup", { label: targets ? "Not legal" : "Not yet checked" }, !targets?.new && fresh, others.filter((duty) => !price(duty)).map(named)));
+    targets && html("optgroup", { label: "Not legal" }, !targets.new && fresh, others.filter((duty) => !price(duty)).map(named)));
   field.value = value;
   setChildren(document.getElementById("giver"), targets?.source);
   field.dataset.checked = String(Boolean(targets));

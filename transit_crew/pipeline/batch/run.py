@@ -21,7 +21,7 @@ from transit_crew.pipeline.batch.workers import DaskWorkers, Order, Outcome, Wor
 from transit_crew.pipeline.project.inputs import load_book
 from transit_crew.pipeline.project.record import record_run
 from transit_crew.pipeline.project.unused import warn_of_unused
-from transit_crew.pipeline.stages.duties import status
+from transit_crew.pipeline.stages.cut_summary import status
 from transit_crew.rules.loading import vary_rules
 from transit_crew.rules.schema.book import RuleBook
 

@@ -27,7 +27,7 @@ from transit_crew.pipeline.results.failures import Writer, raise_failures, with_
 from transit_crew.pipeline.results.frames import stack_days
 from transit_crew.pipeline.results.summary import planned_trips, unplanned_trips
 from transit_crew.pipeline.stages.assembly import assemble_plan
-from transit_crew.pipeline.stages.duties import status
+from transit_crew.pipeline.stages.cut_summary import status
 from transit_crew.pipeline.stages.standing_blocks import block_standing
 from transit_crew.rules.schema.book import RuleBook
 

@@ -21,7 +21,7 @@ from transit_crew.model.existing import ExistingDuties, NamedPlan
 from transit_crew.model.plans import DayPlan, Inputs, Plan
 from transit_crew.model.tasks import Case
 from transit_crew.pipeline.results.opening import try_opening
-from transit_crew.pipeline.stages.duties import cost_unit
+from transit_crew.pipeline.stages.cut_summary import cost_unit
 from transit_crew.pipeline.stages.waivers import honour_waivers
 from transit_crew.report.comparison import cut_figures, line_rows, run_rows
 from transit_crew.report.workability import measure_workability

@@ -22,7 +22,8 @@ from transit_crew.pipeline.project.settings import Project
 from transit_crew.pipeline.project.steering import Steering
 from transit_crew.pipeline.results.frames import DutyFrames, make_frame
 from transit_crew.pipeline.results.opening import plan_of_case, warn_of_other_book, with_existing_opened
-from transit_crew.pipeline.stages.duties import cost_unit, cut_each, prepare_search, status, summarise_cut
+from transit_crew.pipeline.stages.cut_summary import cost_unit, status, summarise_cut
+from transit_crew.pipeline.stages.duties import cut_each, prepare_search
 from transit_crew.pipeline.stages.numbering import number_runs, read_numbering
 from transit_crew.pipeline.stages.recut import read_recuts
 from transit_crew.rules.checking.explain import idle_rules

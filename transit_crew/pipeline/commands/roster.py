@@ -28,7 +28,7 @@ from transit_crew.pipeline.project.settings import Project
 from transit_crew.pipeline.results.failures import raise_failures, with_exports
 from transit_crew.pipeline.results.frames import make_frame
 from transit_crew.pipeline.results.opening import open_named
-from transit_crew.pipeline.stages.duties import status
+from transit_crew.pipeline.stages.cut_summary import status
 from transit_crew.pipeline.stages.old_roster import with_old_form
 from transit_crew.pipeline.stages.roster_dates import (
     choose_roster_days,

@@ -17,13 +17,8 @@ from transit_crew.pipeline.commands import cut as cutting
 from transit_crew.pipeline.project.record import record_run
 from transit_crew.pipeline.project.settings import Project
 from transit_crew.pipeline.results.opening import warn_of_other_book
-from transit_crew.pipeline.stages.duties import (
-    cost_unit,
-    prepare_search,
-    status,
-    summarise_cut,
-    usual_seconds,
-)
+from transit_crew.pipeline.stages.cut_summary import cost_unit, status, summarise_cut
+from transit_crew.pipeline.stages.duties import prepare_search, usual_seconds
 from transit_crew.report.scenario_plot import write_scenario_plot
 from transit_crew.rules.checking.explain import idle_rules
 from transit_crew.rules.schema.book import RuleBook

@@ -12,7 +12,7 @@ from transit_crew.editing.waivers import waive
 from transit_crew.model.plans import Plan
 from transit_crew.model.rosters import Assignment, OpenDuty, Roster
 from transit_crew.model.violations import PlanViolation
-from transit_crew.pipeline.stages.duties import cost_unit
+from transit_crew.pipeline.stages.cut_summary import cost_unit
 from transit_crew.rules.loading import dump_rules
 from transit_crew.rules.schema.book import RuleBook
 

@@ -10,7 +10,7 @@ from transit_crew.adapters.plan_folder.roster_files import summarise_roster
 from transit_crew.model.families import families, run_differences
 from transit_crew.model.plans import DayPlan, Plan
 from transit_crew.model.trips import OTHER_DATES, UnusableTrip
-from transit_crew.pipeline.stages.duties import status, summarise_cut
+from transit_crew.pipeline.stages.cut_summary import status, summarise_cut
 from transit_crew.report.totals.sums import total_plan
 
 FORMAT_VERSION = 1

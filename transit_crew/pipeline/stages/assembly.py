@@ -11,7 +11,7 @@ from transit_crew.model.plans import DayPlan, Inputs, Locks, Plan, Proof
 from transit_crew.model.trips import Timetable
 from transit_crew.model.vehicle_stage import VehicleStage
 from transit_crew.pipeline.project.settings import Project
-from transit_crew.pipeline.stages.duties import cost_unit
+from transit_crew.pipeline.stages.cut_summary import cost_unit
 from transit_crew.pipeline.stages.recut import Recut
 from transit_crew.rules.checking.explain import idle_rules
 from transit_crew.rules.schema.book import RuleBook

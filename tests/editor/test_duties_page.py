@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from tests.commands import run
 from transit_crew import read_plan
+from transit_crew.model.clock import format_time
 
 PATIENCE = 120_000  # ms: the solver may have to be compiled
 PLACE = """async ([name, id, time]) => {
@@ -179,3 +180,33 @@ def test_a_waiver_needs_a_reason_and_is_shown(page):
     with edited(page):
         page.keyboard.press("Enter")
     expect(page.locator("#details")).to_contain_text("Waived: agreed with the union")
+
+
+def test_a_cut_away_from_a_relief_point_is_refused_in_words(page):
+    duty = next(duty for duty in day_of(page)["duties"] if duty["id"] == "1")
+    task = duty["pieces"][0]["tasks"][0]
+    page.mouse.click(*page.evaluate(PLACE, ["duties", "1", middle(duty["pieces"][0])]))
+    for typed, said in (
+        ("noon", "Write a time within"),
+        (format_time(task["start"] // 60 * 60 + 60), "cannot be cut"),
+    ):
+        page.get_by_label("Time of another relief point").fill(typed)
+        page.keyboard.press("Enter")
+        expect(page.locator("#notes")).to_contain_text(said, timeout=PATIENCE)
+
+
+def test_duties_chosen_with_ctrl_are_solved_again_and_the_result_discarded(page):
+    start = work_of(page)
+    duty = next(duty for duty in day_of(page)["duties"] if duty["id"] == "1")
+    drag(page, "duties", "1", middle(duty["pieces"][0]), "tray", "Open work")
+    edited_work = work_of(page)
+    page.keyboard.down("Control")
+    for duty_id in "23":
+        page.mouse.click(*page.evaluate(PLACE, ["duties", duty_id, middle(duty)]))
+    page.keyboard.up("Control")
+    with page.expect_request(lambda sent: sent.method == "POST" and sent.url.endswith("solve")) as asked:
+        page.get_by_role("button", name="Solve chosen duties").click()
+    assert sorted(asked.value.post_data_json["duties"]) == ["2", "3"]
+    page.get_by_role("button", name="Discard").click()
+    expect(page.get_by_role("button", name="Solve chosen duties")).to_be_visible(timeout=PATIENCE)
+    assert work_of(page) == edited_work != start

@@ -1,7 +1,7 @@
 // @ts-check
 // The side panel. All that dragging does can be done here with the keyboard.
 
-import { clock, duration, html, naturally, period, plural, setChildren, shortDate } from "../../report/assets/dom.js";
+import { clock, duration, html, naturally, period, plural, readClock, setChildren, shortDate } from "../../report/assets/dom.js";
 import {
   NEW, NEW_BLOCK, OPEN, amount, choose, chosenTrip, desk, faultsOf, idsOf, make, partOf, reasonsOf, signed, spanAt,
   tripMove, tripsOf, workMove, workSwap,
@@ -100,6 +100,12 @@ function workDetails(work) {
   swaps.addEventListener("focus", () => swaps.append(...others.sort((a, b) => distance(a) - distance(b)).map((other, at) =>
     option(at, `${other.duty?.id ?? "Open"} · ${period(other)} · ${desk.names.where(other)}`))), { once: true });
   const target = (value) => ({ new: NEW, open: OPEN })[value] ?? desk.duties.get(value.slice(1));
+  const cutTask = (text) => {
+    const at = readClock(text);
+    const task = spanAt(piece.tasks, at);
+    if (task) edit(`Cut block ${piece.block} at ${clock(at)}`, { edit: "CutTask", task: task.id, at });
+    else say(`Write a time within ${period(piece)}, as ${clock(piece.start)}.`, true);
+  };
   return [
     html("h3", {}, `${work.length < ids.length ? "Part" : "Piece"} ${period(part)} on block ${piece.block}`),
     !part.duty && html("details", { open: work.length === 1 && "" }, html("summary", {}, "Why it is open"), reasonsOf(work).map(note)),
@@ -108,6 +114,7 @@ function workDetails(work) {
     form(list("Move to", [], { required: "", "data-first": "" }), "Move", (value) => value && make(workMove(work, target(value)))),
     html("p", { id: "giver", class: "note" }),
     form(swaps, "Swap", (value) => value && make(workSwap(work, idsOf(others[value])))),
+    store.state.canEditBlocks && form(textField("Time of another relief point"), "Cut", cutTask),
     suggestions({ work }, "Suggest a place", part.duty && lockButton(piece.isLocked, `piece ${period(piece)}`, { piece: ids })),
   ];
 }

@@ -9,6 +9,7 @@ from transit_crew.model.blocks import TIMETABLED
 from transit_crew.model.differences import PaidFor, PostedRun, RunChange
 from transit_crew.model.duties import Duty
 from transit_crew.model.existing import ExistingDuties
+from transit_crew.model.pay import hourly_rate
 from transit_crew.model.pieces import pieces_of
 from transit_crew.model.plans import DayPlan
 from transit_crew.model.tasks import Case
@@ -28,7 +29,8 @@ _ASPECTS: dict[str, Callable[[PostedRun], object]] = {
 
 
 def in_unit(minutes: float, book: RuleBook | None) -> float:
-    return minutes if book is None or book.pay.rate is None else minutes * book.pay.rate / 60
+    rate = hourly_rate(book)
+    return minutes if rate is None else minutes * rate / 60
 
 
 def paid_for(duty: Duty) -> PaidFor:

@@ -17,7 +17,7 @@ from transit_crew.editor.views import Json, day_view, figures_view, roster_view,
 from transit_crew.model.errors import InputError
 from transit_crew.model.families import commonest_of
 from transit_crew.model.logged import gathering, logged_warnings
-from transit_crew.model.plans import DayPlan, Plan
+from transit_crew.model.plans import DayPlan, Plan, agency_of
 
 if TYPE_CHECKING:
     from transit_crew.editor.solving import SolveJob
@@ -82,7 +82,7 @@ class EditorCalls:
             for one in plan.days
         ]
         return self.revision(call) | {
-            "name": (plan.timetable and plan.timetable.agency) or plan.name,
+            "name": agency_of(plan),
             "costUnit": plan.cost_unit,
             "isSaved": session.is_saved,
             "undo": steps[at].label if at else None,

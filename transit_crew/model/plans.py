@@ -174,3 +174,7 @@ class Plan:
     def with_day(self, day: DayPlan) -> "Plan":
         """A copy in which this day type takes the place of the one of its name."""
         return replace(self, days=tuple(day if old.name == day.name else old for old in self.days))
+
+
+def agency_of(plan: Plan) -> str:
+    return (plan.timetable and plan.timetable.agency) or plan.name

@@ -7,7 +7,7 @@ from pathlib import Path
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
-from transit_crew.model.plans import Plan
+from transit_crew.model.plans import Plan, agency_of
 from transit_crew.report.bundling import bundle, read_asset
 from transit_crew.report.cost_data import cost_data
 from transit_crew.report.figures import pay_to_platform, unmet_limits
@@ -26,7 +26,7 @@ def write_report(plan: Plan, path: str | PathLike[str]) -> None:
     postings, of_day = posting_data(plan)
     page = environment.from_string(read_asset("page.html")).render(
         plan=plan,
-        title=(plan.timetable and plan.timetable.agency) or plan.name,
+        title=agency_of(plan),
         dates=list(plan.calendar),
         broken=[str(found) for found in plan.violations if not found.waiver],
         waived=[str(found) for found in plan.violations if found.waiver],

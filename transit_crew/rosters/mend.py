@@ -14,8 +14,9 @@ from transit_crew.model.rosters import Assignment, DepotTotals, Driver, Roster, 
 from transit_crew.rosters.checking.checker import RosterChecker
 from transit_crew.rosters.completion import complete_roster
 from transit_crew.rosters.extraboard.staffing import board_from_weekday
+from transit_crew.rosters.first_lines import find_first_lines
 from transit_crew.rosters.mending.dates import DatedMend, pool_depots
-from transit_crew.rosters.mending.lines import MendedLines, find_first_lines, mend_lines
+from transit_crew.rosters.mending.lines import MendedLines, mend_lines
 from transit_crew.rosters.mending.survivors import Survivors
 from transit_crew.rosters.mending.waivers import WaivingChecker
 from transit_crew.rosters.reasons import explain_open_duties

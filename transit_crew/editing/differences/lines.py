@@ -8,6 +8,7 @@ from transit_crew.editing.differences.runs import how_runs_differ, in_unit
 from transit_crew.model.differences import PaidFor, PostedLine, PostedRun, WeekChange
 from transit_crew.model.rosters import Assignment, Driver, DriverTotals, Roster, RosterProblem
 from transit_crew.model.runs import is_same_run
+from transit_crew.rosters.first_lines import find_first_lines
 from transit_crew.rosters.totals import total_drivers
 from transit_crew.rules.schema.book import RuleBook
 
@@ -45,8 +46,6 @@ def posted_lines(
 def _holders(roster: Roster, on: date) -> dict[str, Driver]:
     drivers = {driver.driver_id: driver for driver in roster.drivers}
     if roster.form == "rotating":
-        from transit_crew.rosters.mending.lines import find_first_lines  # it loads the compiled search
-
         return {line: drivers[name] for name, line in find_first_lines(roster, on).items()}
     worked: dict[str, Counter[str]] = {}
     for item in roster.assignments:

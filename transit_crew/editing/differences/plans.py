@@ -15,7 +15,7 @@ from transit_crew.model.differences import (
     WeekChange,
 )
 from transit_crew.model.existing import ExistingDuties
-from transit_crew.model.plans import DayPlan, Plan
+from transit_crew.model.plans import DayPlan, Plan, agency_of
 from transit_crew.model.tasks import Case
 
 
@@ -52,7 +52,7 @@ def plan_differences(
         notes.append(f"Old pay is in {old.cost_unit} and new pay in {new.cost_unit}: compare paid time.")
     notes += [*_faults("old", old), *_faults("new", new)]
     return PlanDifferences(
-        (new.timetable and new.timetable.agency) or new.name,
+        agency_of(new),
         (old.cost_unit, new.cost_unit),
         (_period(old), _period(new)),
         tuple(days),

@@ -6,6 +6,7 @@ from dataclasses import replace
 from transit_crew.model.plans import Plan
 from transit_crew.model.rosters import Line, Roster, RosterProblem
 from transit_crew.pipeline.project.settings import Project
+from transit_crew.rosters.first_lines import find_first_lines
 from transit_crew.rosters.settings import RosterSettings
 from transit_crew.rules.schema.roster import RosterRules
 
@@ -25,7 +26,6 @@ def with_old_lines(
     problem: RosterProblem, old: Roster | None, settings: RosterSettings, first_weekday: int
 ) -> tuple[RosterProblem, list[str]]:
     """The problem, and warnings."""
-    from transit_crew.rosters.mending.lines import find_first_lines
 
     if not (old and old.lines and old.form == settings.form):
         return problem, ["--afresh is not used: there are no old lines of this form."] * settings.afresh
@@ -76,5 +76,7 @@ def with_old_board(
         return roster
     before, now = (Counter(line.depot for line in side.extraboard) for side in (old, roster))
     kept = [x for x in board_from_weekday(old, roster.first_weekday) if before[x.depot] == now[x.depot]]
+    if not kept:
+        return roster
     checker = RosterChecker(roster.problem, rules, settings.week)
-    return staff_extraboard(replace(roster, extraboard=tuple(kept)), checker) if kept else roster
+    return staff_extraboard(replace(roster, extraboard=tuple(kept)), checker)

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from transit_crew.model.plans import Plan
+from transit_crew.model.plans import Plan, agency_of
 from transit_crew.report.postings.day_sheets import VEHICLE_SHEETS, printed_run_guide
 from transit_crew.report.postings.paddles import paddle_data
 from transit_crew.report.postings.sheets import packed
 from transit_crew.report.postings.timing_points import TimingPoints
 from transit_crew.report.postings.week_sheets import week_sheets
-from transit_crew.report.postings.wording import agency_of
 
 
 def posting_data(plan: Plan) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:

@@ -9,7 +9,7 @@ from datetime import date, timedelta
 
 from transit_crew.model.clock import MINUTE, format_time
 from transit_crew.model.duties import Duty
-from transit_crew.model.plans import DayPlan, Plan
+from transit_crew.model.plans import DayPlan
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _FEW_DATES = 3
@@ -29,10 +29,6 @@ def posted_time(time: int) -> str:
 
 def duty_cell(duty: Duty) -> str:
     return f"{duty.duty_id}  {posted_time(duty.sign_on)}-{format_time(round_up(duty.sign_off))}"
-
-
-def agency_of(plan: Plan) -> str:
-    return (plan.timetable and plan.timetable.agency) or plan.name
 
 
 def place_name(day: DayPlan, place: str) -> str:

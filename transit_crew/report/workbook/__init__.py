@@ -9,9 +9,8 @@ import xlsxwriter
 
 from transit_crew.model.cars import car_of, chain_cars, journeys_of
 from transit_crew.model.pieces import RUN_SHEET, run_sheet
-from transit_crew.model.plans import Plan
+from transit_crew.model.plans import Plan, agency_of
 from transit_crew.report.figures import unmet_limits
-from transit_crew.report.postings.wording import agency_of
 from transit_crew.report.workbook.costs import add_driver_pay, add_duties, add_pay, add_summary
 from transit_crew.report.workbook.posted import add_postings, add_roster, add_run_guide
 from transit_crew.report.workbook.writer import Column, SheetWriter, columns_of, place_name

@@ -1,15 +1,13 @@
 """Mending one depot's weekly lines or rotation."""
 
-from collections import Counter
 from dataclasses import dataclass
-from datetime import date, timedelta
 from functools import partial
 from itertools import count
 from string import digits
 
 import numpy as np
 
-from transit_crew.model.rosters import Line, Roster
+from transit_crew.model.rosters import Line
 from transit_crew.rosters.mending.dropping import Cell, Illegality, drop_fewest
 from transit_crew.rosters.mending.survivors import Survivors
 from transit_crew.rosters.search.annealing import MoveBudget
@@ -24,26 +22,6 @@ from transit_crew.rosters.search.kernels.arrays import OFF, WORKING
 class MendedLines:
     lines: list[Line]
     made_for: dict[str, str]  # the driver_id by line_id, where lines are made for named drivers
-
-
-def find_first_lines(old: Roster, first_date: date) -> dict[str, str]:
-    """By driver_id, the line that the driver is on in the week of `first_date`. No line has two drivers."""
-    after = {line.line_id: line.next_line for line in old.lines}
-    before = {later: earlier for earlier, later in after.items()}
-    week = first_date - timedelta((first_date.weekday() - old.first_weekday) % 7)
-    votes: Counter[tuple[str, str]] = Counter()
-    for item in old.assignments:
-        if (line_id := item.line) in after:
-            weeks = (item.date - week).days // 7
-            for _ in range(abs(weeks)):
-                line_id = (before if weeks > 0 else after)[line_id]
-            votes[item.driver_id, line_id] += 1
-    drivers: dict[str, str] = {}
-    lines: dict[str, str] = {}
-    for (driver_id, line_id), _ in votes.most_common():
-        if driver_id not in lines and drivers.setdefault(line_id, driver_id) == driver_id:
-            lines[driver_id] = line_id
-    return lines
 
 
 def mend_lines(

@@ -8,5 +8,6 @@
 4. `annealing` takes drivers out, then improves pay and preferences, with the moves in `kernels`.
 
 Weekly lines and rotations are searched in the same way on a grid of seven days, which `lines` then lays over
-the dates.
+the dates. `runs` keeps a driver on one run, `old_lines` starts from the roster before, and `patterns`
+shapes a rota.
 """

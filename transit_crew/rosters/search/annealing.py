@@ -215,7 +215,7 @@ def _anneal_until_legal(
             grid.add_dummy_drivers()
             rows = np.flatnonzero(grid.state.rows["status"] != IDLE)
         grid.measure(grid.rows_with(DUMMY), weights.open_duty)
-        cool(grid, weights, rows, budget.patience // 3, (0.04, 0.01), budget, deadline)
+        _cool(grid, weights, rows, budget.patience // 3, (0.04, 0.01), budget, deadline)
     make_legal(grid)
     fill(grid, may_hire=False)
 
@@ -230,7 +230,7 @@ def improve_pay_and_preferences(grid: RosterGrid, fairness: float, budget: MoveB
     if least > 0 and not grid.rules.keeps_to_lines:
         saved = grid.save()
         weights = legal_only(pay=1.0, soft_cost=0.5 if grid.rules.has_rota_preferences else 0.05)
-        cool(grid, weights, rows, budget.moves // 3, (2.0, 0.1), budget, budget.deadline.share(0.25))
+        _cool(grid, weights, rows, budget.moves // 3, (2.0, 0.1), budget, budget.deadline.share(0.25))
         if grid.state.rows["pay"][rows].sum() > least:
             grid.state = saved
         least = float(grid.state.rows["pay"][rows].sum())
@@ -241,7 +241,7 @@ def improve_pay_and_preferences(grid: RosterGrid, fairness: float, budget: MoveB
         most_pay = least + fairness * (grid.totals.pay + least)
         weights = legal_only(pay=0.01, soft_cost=1.0, most_pay=most_pay)
         hot, cold = 1.0, 0.05
-    made = cool(grid, weights, rows, budget.moves, (hot, cold), budget, budget.deadline)
+    made = _cool(grid, weights, rows, budget.moves, (hot, cold), budget, budget.deadline)
     for _ in range(made, min(LEAST_MOVES_PER_DUTY * int(grid.loads(rows).sum()), budget.moves), BATCH):
         if not budget.deadline.is_interrupted():
             _anneal(grid, weights, rows, cold, budget)
@@ -252,7 +252,7 @@ def legal_only(*, pay: float = 0.0, soft_cost: float, most_pay: float = math.inf
     return RosterWeights(HARD, 0.0, pay, soft_cost, most_pay, is_repair=False)
 
 
-def cool(
+def _cool(
     grid: RosterGrid,
     weights: RosterWeights,
     rows: Longs,

@@ -118,7 +118,7 @@ def _cool_with_runs(
     batches, least = (math.ceil(count / BATCH) for count in (max(moves, 8 * BATCH), min(least_moves, moves)))
     done = 0.0
     while done < 1 and not budget.deadline.is_interrupted() and (least or not budget.is_over()):
-        # As in `cool`, the clock steers only a search that is well behind it.
+        # As in `annealing._cool`, the clock steers only a search that is well behind it.
         left = budget.deadline.remaining() / max(seconds, 1e-9) if math.isfinite(seconds) else 1.0
         by_clock = min(1 - 1.5 * left, done + 1 / max(least, 1))
         budget.was_cut_short |= by_clock > done + 1 / batches

@@ -277,15 +277,10 @@ def _write_links(path: Source, links: list[Link], names: Mapping[str, str], alwa
     columns = [
         name for name, cells in optional.items() if name in always or any(c is not None for c in cells)
     ]
-    rows = (
-        [
-            link.from_place,
-            link.to_place,
-            format_minutes(link.seconds),
-            *(optional[name][i] for name in columns),
-        ]
-        for i, link in enumerate(links)
-    )
+    minutes = {time: format_minutes(time) for time in {link.seconds for link in links}}
+    ends = [link.from_place for link in links], [link.to_place for link in links]
+    times = [minutes[link.seconds] for link in links]
+    rows = zip(*ends, times, *(optional[name] for name in columns), strict=True)
     write_csv(path, ["from_place", "to_place", "minutes", *columns], rows)
 
 

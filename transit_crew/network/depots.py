@@ -206,8 +206,9 @@ def _choose_sites(places: Places, trips: Sequence[Trip], garages: Sequence[str])
     def best_beside(others: list[int]) -> int:
         """The site that covers most of what the others do not, and then shortens the way to the trips."""
         newly = covers[:, ~covers[others].any(axis=0)].sum(axis=1)
-        distance = np.minimum(away, away[others + given].min(axis=0, initial=_NO_WAY)) @ weights
-        return int(np.lexsort((distance.round(), -newly))[0])
+        best = np.flatnonzero(newly == newly.max())
+        distance = np.minimum(away[best], away[others + given].min(axis=0, initial=_NO_WAY)) @ weights
+        return int(best[distance.round().argmin()])
 
     sites: list[int] = []
     while not covers[sites].any(axis=0).all():

@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from transit_crew.model.places import Stop
 from transit_crew.model.trips import Timetable, Trip
@@ -57,18 +58,17 @@ def find_terminals(
     points = in_space((stops[stop].lat for stop in ids), (stops[stop].lon for stop in ids))
     stations = np.unique([stops[stop].parent_station or stop for stop in ids], return_inverse=True)[1]
 
-    def nearest(stop: int, among: list[int]) -> int | None:
+    def nearest(stop: int, among: NDArray[np.intp]) -> int | None:
         away = np.nan_to_num(1000 * np.linalg.norm(points[among] - points[stop], axis=1), nan=1e9)
         is_of_station = stations[among] == stations[stop]
         away[~is_of_station if is_of_station.any() else away > metres] = np.inf
-        return among[int(away.argmin())] if np.isfinite(away).any() else None
+        return int(among[away.argmin()]) if np.isfinite(away).any() else None
 
-    leaders: list[int] = []
+    is_leader = np.zeros(len(ids), bool)
     for stop, stop_id in enumerate(ids):
-        if stop_id in named or nearest(stop, leaders) is None:
-            leaders.append(stop)
-    terminals = {ids[stop]: ids[stop] for stop in leaders}
-    leaders.sort(key=ids.__getitem__)
+        is_leader[stop] = stop_id in named or nearest(stop, np.flatnonzero(is_leader)) is None
+    terminals = {ids[stop]: ids[stop] for stop in np.flatnonzero(is_leader)}
+    leaders = np.array(sorted(np.flatnonzero(is_leader), key=ids.__getitem__), np.intp)
     for stop, stop_id in enumerate(ids):
         if stop_id not in terminals and (leader := nearest(stop, leaders)) is not None:
             terminals[stop_id] = ids[leader]

@@ -11,6 +11,7 @@ from transit_crew.model.clock import DAY, MINUTE, seconds
 from transit_crew.model.places import CAR, Link, band_changes, timed_link
 from transit_crew.model.trips import Trip
 from transit_crew.network.geography import Floats, shortest_paths
+from transit_crew.network.listed_pairs import listed_pairs
 from transit_crew.network.places import Places
 
 Pair = tuple[int, int]
@@ -114,6 +115,9 @@ class Deadheads:
             return False
         return self._estimate is not None and self._table.all_day[pair] == self._estimate[pair]
 
+    def pairs_within(self, areas: Sequence[set[str]]) -> list[tuple[str, str]]:
+        return listed_pairs(areas, self.places, self._table.all_day, self._table.rows)
+
     def links(self, pairs: Iterable[tuple[str, str]]) -> list[Link]:
         """The rows of a deadhead table for these pairs of terminals and depots."""
         links = []
@@ -141,7 +145,7 @@ class Travel:
         travel = [link for link in travel if has_cars or link.mode != CAR]
         by_mode = places.travel_times(has_cars=has_cars)
         times = np.array(list(by_mode.values()))
-        self._modes, self._quickest = list(by_mode), times.argmin(axis=0)
+        self._modes, self._quickest = list(by_mode), times.argmin(axis=0).astype(np.int8)
         self._table = _LinkTable(places, travel, times.min(axis=0) if places.estimates.travel else None)
 
     def longest(self, from_place: str, to_place: str) -> float:
@@ -153,6 +157,19 @@ class Travel:
             return self._without_cars.longest(from_place, to_place)
         times = [self._table.all_day.item(pair), *(link.seconds for link in self._table.timed.get(pair, ()))]
         return float(max((time for time in times if time < math.inf), default=math.inf))
+
+    def near(self, goals: Iterable[str], limit: float) -> set[str]:
+        """The places from which the `longest` to any of the goals is within the limit."""
+        if self._without_cars:
+            return self._without_cars.near(goals, limit)
+        ids, ends = self._places.ids, {self._places.index[goal] for goal in goals}
+        is_near = self._table.all_day <= limit
+        for a, b in self._table.timed:
+            is_near[a, b] = self.longest(ids[a], ids[b]) <= limit
+        return {ids[place] for place in (*ends, *np.flatnonzero(is_near[:, list(ends)].any(axis=1)))}
+
+    def pairs_within(self, areas: Sequence[set[str]]) -> list[tuple[str, str]]:
+        return listed_pairs(areas, self._places, self._table.all_day, self._table.rows)
 
     def links(self, pairs: Iterable[tuple[str, str]]) -> list[Link]:
         """The rows of a case for these pairs of terminals and depots."""

@@ -9,8 +9,6 @@ from transit_crew.model.tasks import Case, Task, task_order
 from transit_crew.model.trips import DayType, Trip
 from transit_crew.vehicles.operation import Operation
 
-_ALL_PAIRS_UP_TO = 150  # places; beyond that, a table holds only the pairs of each depot's places
-
 
 def make_case(
     operation: Operation, day: DayType, blocks: tuple[Block, ...], trips: Mapping[str, Trip]
@@ -41,7 +39,7 @@ def with_places(operation: Operation, case: Case) -> Case:
     reliefs = [replace(relief, place=operation.places.terminal(relief.place)) for relief in operation.reliefs]
     special = {r.place for r in reliefs if r.handover or not (r.breaks_allowed and r.is_hub)}
     places |= {relief.place for relief in case.reliefs}
-    pairs = _travelled(case.tasks, is_one_depot=operation.crew.is_one_depot)
+    pairs = operation.travel.pairs_within(travel_areas(operation, case.tasks))
     return replace(
         case,
         travel=(*case.travel, *operation.travel.links(pair for pair in pairs if not case.has_way(*pair))),
@@ -50,16 +48,10 @@ def with_places(operation: Operation, case: Case) -> Case:
     )
 
 
-def _travelled(tasks: Sequence[Task], *, is_one_depot: bool) -> list[tuple[str, str]]:
+def travel_areas(operation: Operation, tasks: Sequence[Task]) -> list[set[str]]:
+    """The sets of places within which one driver may work."""
     by_depot: dict[str, set[str]] = {}
     for task in tasks:
         by_depot.setdefault(task.depot, {task.depot}).update((task.start_place, task.end_place))
     areas = list(by_depot.values())
-    return pairs_within(areas if is_one_depot else [set().union(*areas)])
-
-
-def pairs_within(areas: Sequence[set[str]]) -> list[tuple[str, str]]:
-    """The pairs of places that a table lists."""
-    everywhere: set[str] = set().union(*areas)
-    areas = [everywhere] if len(everywhere) <= _ALL_PAIRS_UP_TO else areas
-    return sorted({(a, b) for area in areas for a in area for b in area if a != b})
+    return areas if operation.crew.is_one_depot else [set().union(*areas)]

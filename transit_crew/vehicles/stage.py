@@ -12,7 +12,7 @@ from transit_crew.model.places import Link
 from transit_crew.model.tasks import Case
 from transit_crew.model.trips import DayType
 from transit_crew.model.vehicle_stage import VehicleDay, VehicleStage
-from transit_crew.vehicles.cases import make_case, pairs_within
+from transit_crew.vehicles.cases import make_case
 from transit_crew.vehicles.checking.checker import check_case_blocks, check_day, check_limits
 from transit_crew.vehicles.day import is_standby, lay_out, make_jobs, make_scheduler
 from transit_crew.vehicles.derived import Usual, derive, inherit_numbers, join_kept_blocks
@@ -80,7 +80,7 @@ def block_days(
         tuple(days),
         operation.depots,
         _deadhead_table(operation, days),
-        tuple(sorted({link for day in days for link in day.case.travel}, key=_link_order)),
+        _travel_table(days),
         operation.reliefs,
         tuple(list_assumptions(operation, days)),
         tuple(list_warnings(area, operation, days, found)),
@@ -214,11 +214,20 @@ def _measure_feed(operation: Operation, day: DayType) -> dict[str, Any] | None:
 
 def _deadhead_table(operation: Operation, days: Sequence[VehicleDay]) -> tuple[Link, ...]:
     by_depot: dict[str, set[str]] = {depot.depot_id: {depot.depot_id} for depot in operation.depots}
+    terminal, run = operation.places.terminal, set()
     for block in (block for day in days for block in day.blocks):
-        ends = (place for leg in block.legs for place in (leg.start_place, leg.end_place))
-        by_depot[block.depot].update(map(operation.places.terminal, ends))
-    return tuple(operation.deadheads.links(pairs_within(list(by_depot.values()))))
+        for leg in block.legs:
+            a, b = terminal(leg.start_place), terminal(leg.end_place)
+            by_depot[block.depot].update((a, b))
+            if a != b and not leg.trip_id:
+                run |= {(a, b), (b, a)}
+    pairs = operation.deadheads.pairs_within(list(by_depot.values()))
+    return tuple(operation.deadheads.links(sorted([*pairs, *run.difference(pairs)])))
 
 
-def _link_order(link: Link) -> tuple[str, str, str]:
-    return link.from_place, link.to_place, repr(link)
+def _travel_table(days: Sequence[VehicleDay]) -> tuple[Link, ...]:
+    by_pair: dict[tuple[str, str], list[Link]] = {}
+    for link in dict.fromkeys(link for day in days for link in day.case.travel):
+        by_pair.setdefault((link.from_place, link.to_place), []).append(link)
+    rows = (by_pair[pair] for pair in sorted(by_pair))
+    return tuple(link for links in rows for link in (sorted(links, key=repr) if links[1:] else links))

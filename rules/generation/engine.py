@@ -8,13 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from transit_crew.model.candidates import Candidates, Floats, Ints, list_duties, make_candidates, take
+from transit_crew.model.candidates import Candidates, Floats, Ints, make_candidates, take
 from transit_crew.model.clock import HOUR
 from transit_crew.model.tasks import Case
-from transit_crew.rules.checking.checker import check_duty
 from transit_crew.rules.days import book_for
 from transit_crew.rules.generation.arrays.case import build_arrays
-from transit_crew.rules.generation.arrays.records import COLUMN, COST, NEVER, NUM_COLUMNS, new_scratch
+from transit_crew.rules.generation.arrays.records import (
+    COLUMN,
+    COST,
+    NEVER,
+    NUM_COLUMNS,
+    RuleArrays,
+    new_scratch,
+)
 from transit_crew.rules.generation.costs.duty import cost_all
 from transit_crew.rules.generation.pricing.completion_bounds import PASS, fill_completion_bounds
 from transit_crew.rules.generation.pricing.enumeration import enumerate_duties
@@ -33,6 +39,8 @@ from transit_crew.rules.generation.pricing.subproblems import (
     heuristic_subproblems,
     relaxed_subproblem,
 )
+from transit_crew.rules.generation.python_rules.judging import PythonJudge
+from transit_crew.rules.generation.python_rules.steering import steer
 from transit_crew.rules.schema.book import RuleBook
 
 # In units of a usual duty's cost. Covering every task comes before any limit on the whole cut.
@@ -50,6 +58,8 @@ WIDEST_BEAM = 5.0  # the most by which a pass multiplies its beam
 ROOM = 256  # labels a task; a beam keeps early tasks from using up that of the late ones
 LEAST_LABELS = 8192  # that a pass may keep: a small case can afford a wide beam
 CROWDED_PASSES = 0.15  # the share of passes that keep several labels of a class, in a case of `FEW_TASKS`
+# The share of passes that ignore what is guessed of Python rules, so that a wrong guess hides nothing.
+UNSTEERED, UNSTEERED_IF_WIDE = 0.08, 0.4
 
 ORDINARY_DAY = 8 * HOUR
 ROUNDING = 2e-5  # more than the completion bounds' single precision can be out by, in usual duties
@@ -81,8 +91,8 @@ class RuleEngine:
         self._make_subproblems()
         self._links: Links | None = None
         self._nexts = self.arrays.tasks["next"].copy()  # the task on which a driver may stay with the bus
-        self._surcharge = 0.0
-        self._judged: dict[tuple[int, ...], float] = {}
+        self._judge = PythonJudge(case, self.book) if self.book.functions else None
+        self._steered: list[RuleEngine] = []  # they price for this one, by what is guessed of Python rules
 
     def _make_subproblems(self) -> None:
         arrays, kinds = self.arrays, self.arrays.kinds
@@ -117,12 +127,28 @@ class RuleEngine:
     def prepare_links(self) -> Links:
         """Ranking the links is slow, and is put off. Parts that are made after it inherit them."""
         if self._links is None:
-            self._links = rank_links(self.arrays, self.relaxed, self.pay_rate)
+            links = rank_links(self.arrays, self.relaxed, self.pay_rate)
+            if self._judge:
+                self._steered = steer(self.under(self.arrays).along(links), self._judge)
+            self._links = links
         return self._links
 
     @property
     def links(self) -> Links:
         return self.prepare_links()
+
+    def under(self, arrays: RuleArrays) -> "RuleEngine":
+        """The engine of the same tasks under other limits and costs, and no Python rules."""
+        other = copy.copy(self)
+        other.arrays, other._links, other._judge, other._steered = arrays, None, None, []
+        other._make_subproblems()
+        return other
+
+    def along(self, links: Links) -> "RuleEngine":
+        """The engine whose pricing tries only these links."""
+        other = copy.copy(self)
+        other._links = links
+        return other
 
     def part(self, tasks: Ints, cut_need: Floats | None = None) -> "RuleEngine":
         """The engine of some of the tasks, given in rising order, and what is left of each cut row's need."""
@@ -135,6 +161,7 @@ class RuleEngine:
             part.arrays = part.arrays._replace(cut_rows=self.arrays.cut_rows.copy())
             part.arrays.cut_rows["need"] = cut_need
         part._links = None if self._links is None else restrict_links(self._links, tasks)
+        part._steered = [steered.part(tasks, cut_need) for steered in self._steered]
         return part
 
     def with_follow_ons(self, follow_ons: Ints) -> "RuleEngine":
@@ -145,6 +172,7 @@ class RuleEngine:
         fixed.arrays, fixed._links = self.arrays._replace(tasks=tasks), fix_follow_ons(self.links, follow_ons)
         is_cut = is_first | np.isin(self._nexts, follow_ons[is_first])
         fixed._nexts = np.where(is_cut & (follow_ons != self._nexts), -1, self._nexts).astype(np.int32)
+        fixed._steered = [steered.with_follow_ons(follow_ons) for steered in self._steered]
         return fixed
 
     def surcharged(self, charge: float) -> "RuleEngine":
@@ -153,13 +181,19 @@ class RuleEngine:
         is_fixed = (hinges["measure"] == COLUMN.duty) & (hinges["group"] == COST) & (hinges["threshold"] == 0)
         for kind in self.arrays.kinds:
             hinges["weight"][kind["first_hinge"] + is_fixed[kind["first_hinge"] :].argmax()] += charge
-        dearer.arrays, dearer._surcharge = self.arrays._replace(hinges=hinges), self._surcharge + charge
+        dearer.arrays = self.arrays._replace(hinges=hinges)
+        dearer._steered = [steered.surcharged(charge) for steered in self._steered]
         dearer._make_subproblems()
         return dearer
 
     def costs(self, candidates: Candidates) -> Floats:
         """What each candidate costs; infinity if it is illegal."""
-        return self._apply_functions(self._cost(candidates, 0, 0)[0]).costs
+        costed, measures, _ = self._cost(candidates, NUM_COLUMNS if self._judge else 0, 0)
+        if self._judge:
+            is_legal = np.isfinite(costed.costs)
+            legal = take(costed._replace(tasks=self.serials[costed.tasks]), is_legal)
+            costed.costs[is_legal] += self._judge.penalties(legal, measures[is_legal])
+        return costed.costs
 
     def cost(self, tasks: Sequence[int]) -> float:
         """What the duty of these tasks costs; infinity if it is illegal."""
@@ -208,6 +242,11 @@ class RuleEngine:
         `prices` has one for each task and may go on with one for each cut row. The links of the `known`
         duties are always tried. Relaxed duties are those of a relaxed subproblem, at its costs.
         """
+        self.prepare_links()
+        unsteered = UNSTEERED_IF_WIDE if effort.beam > BEAM else UNSTEERED
+        if self._steered and not is_relaxed and rng.random() >= unsteered:
+            steered = self._steered[rng.integers(len(self._steered))]
+            return self._legal(steered.generate(prices, rng, effort, known))
         subproblems = self.relaxed_by_type if is_relaxed else self.subproblems
         subproblem = subproblems[rng.integers(len(subproblems))]
         known = self.no_duties() if known is None else known
@@ -293,22 +332,12 @@ class RuleEngine:
         cost_all(self.arrays, costed, new_scratch(self.arrays), measures, weights)
         return costed, measures, weights
 
-    def _apply_functions(self, candidates: Candidates) -> Candidates:
-        """Python rules see finished duties, so the checker gives the verdict on those that pass the rest."""
-        if not self.book.functions:
-            return candidates
-        costs = candidates.costs.copy()
-        for c, duty in enumerate(list_duties(candidates._replace(tasks=self.serials[candidates.tasks]))):
-            if costs[c] < np.inf:
-                if duty not in self._judged:
-                    checked = check_duty(self.case, self.book, duty)
-                    self._judged[duty] = np.inf if checked.violations else checked.cost
-                costs[c] = self._judged[duty] + self._surcharge
-        return candidates._replace(costs=costs)
-
     def _legal(self, candidates: Candidates) -> Candidates:
-        judged = self._apply_functions(candidates)
-        return judged if judged is candidates else take(judged, np.isfinite(judged.costs))
+        """Of candidates that keep the rest of the book, those that its Python rules accept."""
+        if not self._judge:
+            return candidates
+        costs = self.costs(candidates)
+        return take(candidates._replace(costs=costs), np.isfinite(costs))
 
 
 def renumber(nexts: Ints, tasks: Ints) -> Ints:

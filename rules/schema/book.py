@@ -46,3 +46,9 @@ class RuleBook(BookKeys):
         book = self.model_copy()
         book._functions = {**self._functions, name: rule}
         return book
+
+
+def without_python_rules(book: RuleBook) -> RuleBook:
+    plain = book.model_copy()
+    plain._functions = {}
+    return plain

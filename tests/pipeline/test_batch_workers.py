@@ -53,7 +53,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_results_of_local_processes(tmp_
 
 
 def test_a_scheduler_that_does_not_answer_is_found_before_anything_is_written(tmp_path, monkeypatch):
-    monkeypatch.setattr("transit_crew.pipeline.batch.workers._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("transit_crew.duties.parallel.cluster.CONNECT_SECONDS", 0.2)
     case = shuttle_case(tmp_path / "case", buses=1, hours=2)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))

@@ -83,3 +83,4 @@ class RosterKeywords(DateKeywords, StopKeywords, total=False):
 
 class PlanKeywords(BlocksKeywords, CutKeywords, RosterKeywords, total=False):
     year: Mapping[str, int] | None
+    scheduler: str | None

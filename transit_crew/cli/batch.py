@@ -15,7 +15,7 @@ from transit_crew.cli import options, printing
 @click.option("--vary", multiple=True, metavar="KEY=VALUES", help="Also try: limits.spread.max=660,720.")
 @options.names("--date", "YYYY-MM-DD", "Dates to plan, each alone.  [default: a typical week]")
 @options.plain_search
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, not in local processes.")
+@options.scheduler
 @options.names("--skip", "NAME", "Leave out each plan's report, workbook, tods or gtfs.")
 @options.config
 def command(
@@ -24,7 +24,6 @@ def command(
     config: Path | None,
     rules: tuple[str, ...] | None,
     vary: tuple[str, ...],
-    scheduler: str | None,
     **flags: Any,
 ) -> None:
     """Plan every input on every date under every variant, and compare the results.
@@ -47,7 +46,6 @@ def command(
         batch = run_batch(
             jobs,
             out,
-            scheduler=scheduler,
             time_limit=time_limit,
             deadline=run.deadline,
             watcher=run.watcher,

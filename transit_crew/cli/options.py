@@ -66,6 +66,9 @@ seed = click.option(
     "--seed", type=click.IntRange(0, 2**32 - 1), metavar="N", help="For the random choices.  [default: 0]"
 )
 jobs = click.option("--jobs", type=click.IntRange(min=1), metavar="N", help="Cores to use.  [default: all]")
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Use this Dask cluster.  [default: this machine]"
+)
 method = click.option(
     "--method", metavar="NAME", help="ga, pwc, gagr, ants, grasp, tabu, moga or a plug-in's.  [default: ga]"
 )

@@ -17,6 +17,7 @@ from transit_crew.model.deadline import Progress
 @options.vehicles
 @options.roster
 @options.search
+@options.scheduler
 @options.recut
 @options.feed
 @click.option("--format", metavar="NAME", help="Read FEED with a plug-in's adapter.  [default: gtfs]")

@@ -8,7 +8,7 @@ import numpy as np
 
 from transit_crew.duties.ga.bound_alone import PartBound, prove_parts
 from transit_crew.duties.ga.recut import legal_duties
-from transit_crew.duties.ga.workers import count_workers
+from transit_crew.duties.parallel.cores import own_cores
 from transit_crew.duties.search import Search, Start
 from transit_crew.duties.solve import cut_duties
 from transit_crew.model.candidates import Floats
@@ -50,7 +50,7 @@ def derive_cut(
         start = Start(runs, change_cost=price * average)
         return cut_duties(case, book, search, deadline.share(share), watcher, start=start)
 
-    threads = count_workers(search.jobs)
+    threads = own_cores(search.jobs).count
     with threads_of_call(1) as beside:
         share = deadline.share(0.8 if threads > 1 else 0.5)
         proving = beside.submit(

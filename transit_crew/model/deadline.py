@@ -72,6 +72,10 @@ class Deadline:
         self._end += granted
         return granted
 
+    def _spare(self) -> float:
+        """The most that `stretch` would grant."""
+        return self._slack if self._slack > 0 or self._whole is None else self._whole._spare()
+
     def elapsed(self) -> float:
         return _now() - self._start
 

@@ -34,7 +34,7 @@ def recut(
     locked_cost = float(locked.costs.sum())
 
     def watch(progress: Progress) -> None:
-        watcher(replace(progress, cost=locked_cost + (progress.cost or 0.0)))
+        watcher(progress if progress.cost is None else replace(progress, cost=locked_cost + progress.cost))
 
     # A bound on cuts that keep the locks, or that pay for changes, is no bound on what a cut can cost.
     is_bounded = not (start.locked or start.change_cost or start.left_out or start.pieces)

@@ -122,6 +122,10 @@ def _list_jobs(keys: Mapping[str, Any], file: str = "") -> list[BatchJob]:
         if not isinstance(changes, Mapping):
             raise InputError(Fault(f"{CHANGES} must be a table of rule book keys", file, value=str(changes)))
         project = _settle(make_project(given | {"feed": None if is_case else source}, file))
+        if "scheduler" in own:
+            raise InputError(
+                Fault("a variant takes no scheduler", file, remedy="Name one for the whole batch")
+            )
         if project.checkpoint:
             raise InputError(Fault("a batch takes no checkpoint", file, remedy="A rerun skips finished jobs"))
         name = _free_name([source.resolve().stem, str(on or ""), variant], jobs)

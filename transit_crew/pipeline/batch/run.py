@@ -48,7 +48,6 @@ def run_batch(
     out: Path,
     *,
     book: RuleBook | None = None,
-    scheduler: str | None = None,
     time_limit: float | None = None,
     deadline: Deadline,
     watcher: Watcher,
@@ -66,6 +65,7 @@ def run_batch(
     skipped = sorted(finished)
     waiting = [orders[name] for name in prints if name not in finished]
 
+    scheduler = jobs[0].project.scheduler
     with DaskWorkers(scheduler) if scheduler else Workers(jobs[0].project.jobs) as workers:
         _claim(out)
         with output_folder(out) as staging:
@@ -92,8 +92,9 @@ def run_batch(
 
 
 def _prepare(job: BatchJob, book: RuleBook | None, time_limit: float | None) -> Order:
-    warn_of_unused("cut" if job.is_case else "plan", job.project)
-    project = job.project.model_copy(update={"jobs": 1})
+    project = job.project.model_copy(update={"scheduler": None})  # that is the batch's, and not a job's
+    warn_of_unused("cut" if job.is_case else "plan", project)
+    project = project.model_copy(update={"jobs": 1})
     if book is None or project.rules:
         book = load_book(project)
     if project.generations is None and project.time_limit is None and time_limit is None:

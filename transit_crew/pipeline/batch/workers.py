@@ -1,7 +1,6 @@
 """Runs a batch's jobs, in local processes or on Dask. A worker returns its files and writes none."""
 
 import logging
-import os
 import pickle
 import subprocess
 import sys
@@ -12,10 +11,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from types import TracebackType
-from typing import Any, Self
+from typing import Self
 
+from transit_crew.duties.parallel.cluster import CONNECT_SECONDS, connect
+from transit_crew.duties.parallel.cores import count_workers
+from transit_crew.duties.parallel.processes import answer_pipe, start_python
 from transit_crew.model.deadline import Deadline, unwatched
-from transit_crew.model.errors import Fault, InputError
+from transit_crew.model.errors import InputError
 from transit_crew.model.logged import gathering, logged_warnings
 from transit_crew.pipeline.batch.jobs import BatchJob
 from transit_crew.rules.schema.book import RuleBook
@@ -23,7 +25,6 @@ from transit_crew.rules.schema.book import RuleBook
 log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.1
-_CONNECT_SECONDS = 10
 _LOST = "its process ended without an answer"
 
 
@@ -71,8 +72,7 @@ def _solve(order: Order) -> Outcome:
 
 def serve() -> None:
     """A local worker: one order on standard input, and its outcome on standard output."""
-    with os.fdopen(os.dup(1), "wb") as answer:
-        os.dup2(2, 1)  # a plug-in may print
+    with answer_pipe() as answer:
         pickle.dump(run_order(pickle.load(sys.stdin.buffer)), answer)
 
 
@@ -80,8 +80,7 @@ class Workers:
     """A process for each job, so that one which crashes or runs out of memory takes no other with it."""
 
     def __init__(self, count: int | None) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        self.count = count or cores or 1
+        self.count = count_workers(count)
         self._processes: list[subprocess.Popen[bytes]] = []
 
     def __enter__(self) -> Self:
@@ -112,13 +111,7 @@ class Workers:
             question = pickle.dumps(order)
         except (pickle.PicklingError, AttributeError, TypeError) as error:
             return Outcome(error=f"a Python rule must be a function that can be imported ({error})")
-        # Not multiprocessing, which would run the caller's script again.
-        command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-        pipe = subprocess.PIPE
-        process = subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment, start_new_session=True
-        )
+        process = start_python(serve, subprocess.PIPE)
         self._processes.append(process)
         answer, noise = process.communicate(question)
         if process.returncode:
@@ -132,16 +125,7 @@ class DaskWorkers(Workers):
     """A cluster's workers. The scheduler runs a job again if its worker is lost."""
 
     def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            remedy = "Install it with `pip install 'transit-crew[dask]'`"
-            raise InputError(Fault("--scheduler needs Dask", remedy=remedy)) from None
-        try:
-            self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError):
-            remedy = "Check the address, as in tcp://127.0.0.1:8786, and that `dask scheduler` runs there"
-            raise InputError(Fault("no Dask scheduler answers", value=address, remedy=remedy)) from None
+        self._client = connect(address)
         self.count = max(sum(self._client.nthreads().values()), 1)
 
     def __exit__(self, *_: type[BaseException] | BaseException | TracebackType | None) -> None:
@@ -155,7 +139,7 @@ class DaskWorkers(Workers):
             time.sleep(_POLL_SECONDS)
             for future in [future for future in waiting if future.done()]:
                 try:
-                    outcome = future.result(timeout=_CONNECT_SECONDS)
+                    outcome = future.result(timeout=CONNECT_SECONDS)
                 except TimeoutError:  # its worker has just gone, and the job runs again
                     continue
                 except Exception as error:

@@ -107,8 +107,8 @@ def cut_case(
     recuts = read_recuts(with_existing_opened(project, book), [case], book)
     record = record_run(project.without_feed(), book, case=path, travel=travel)
     solving = deadline.share(keep=_WRITING_SECONDS + _WRITING_SECONDS_A_TASK * len(case.tasks))
-    [(_, cut)] = cut_each([case], book, search, recuts, solving, watcher)
-    cut = number_runs(numbering, [case], {case.name: cut}, recuts)[case.name]
+    cuts = cut_each([case], book, search, recuts, solving, watcher)
+    cut = number_runs(numbering, [case], cuts, recuts)[case.name]
     recut = recuts.get(case.name)
     summary = {
         "format_version": FORMAT_VERSION,

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from transit_crew.adapters.plan_folder.json_files import plain
+from transit_crew.duties.parallel.placement import placing
 from transit_crew.model.deadline import Deadline, Progress, Watcher
 from transit_crew.model.errors import InputError
 from transit_crew.model.existing import NamedPlan
@@ -50,6 +51,19 @@ def make_plan(
     will_write: bool = False,
 ) -> PlanResult:
     """`feed` overrules the project's. With `will_write`, the time to write the folder is held back."""
+    with placing(project.jobs, project.scheduler if project.method == "ga" else None, book):
+        return _make_plan(project, book, feed, deadline, watcher, steering, will_write)
+
+
+def _make_plan(
+    project: Project,
+    book: RuleBook,
+    feed: Any,
+    deadline: Deadline,
+    watcher: Watcher,
+    steering: Steering | None,
+    will_write: bool,
+) -> PlanResult:
     began = time.monotonic(), time.process_time()
     search, exports = prepare_search(project, steering), choose_exports(project)
     prepare_roster(project)
@@ -77,8 +91,7 @@ def make_plan(
     solving = deadline.share(keep=writing)
     cutting = solving.share(keep=min(_roster_seconds(vehicles, project), _ROSTER_SHARE * solving.remaining()))
     cutting = usual_time(cases, search, cutting)
-    each = cut_each(cases, book, search, recuts, cutting, watcher, commonest_of(vehicles.days))
-    cuts = {case.name: cut for case, cut in each}
+    cuts = cut_each(cases, book, search, recuts, cutting, watcher, commonest_of(vehicles.days))
     cuts = number_runs(read_numbering(project), cases, cuts, recuts)
     plan = with_cuts(assemble_plan(project, book, timetable, vehicles, source), project, cuts, recuts)
 

@@ -32,6 +32,7 @@ def record_run(project: Project, book: RuleBook, **other_inputs: object) -> dict
     }
     settings = dict(project) | {"methods": {project.method: dict(project.search().parameters)}}
     settings |= {key: None for key, source in project.sources().items() if not isinstance(source, Path)}
+    del settings["scheduler"]  # a run repeats without it, and a summary must not lead to a connection
     return {
         "versions": {
             "transit-crew": __version__,

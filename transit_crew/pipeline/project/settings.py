@@ -116,6 +116,7 @@ class Project(BaseModel):
     generations: Annotated[int, Field(ge=0)] | None = None
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
     jobs: Annotated[int, Field(ge=1)] | None = None
+    scheduler: str | None = None
     settings: Path | None = None
     checkpoint: Path | None = None
     resume: Path | None = None

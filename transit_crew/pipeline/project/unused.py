@@ -70,6 +70,8 @@ def _idle(command: str, project: Project) -> Iterator[tuple[str, str]]:
         yield "day", "--day is not used: it names a day of --from, which is not given"
     if others := [f"methods.{name}" for name in project.methods if name != project.method]:
         yield "methods", f"The method is {project.method}, so these are not used: {', '.join(others)}"
+    if project.method != "ga":
+        yield "scheduler", "--scheduler is not used: only --method ga runs on a cluster"
     if command == "blocks" and (project.jobs or 1) > 1:
         yield "jobs", "--jobs is not used: `blocks` works on one core"
     tables = [project.vehicles, *_vehicle_types(project)]

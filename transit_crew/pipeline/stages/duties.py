@@ -1,14 +1,18 @@
 """The duty stage, for one case or for each day type of a plan."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 from transit_crew.adapters.matching.runs import carry_over
 from transit_crew.duties.derived import derive_cut
+from transit_crew.duties.parallel.cores import Cores, own_cores
+from transit_crew.duties.parallel.placement import placing
 from transit_crew.duties.search import Search
 from transit_crew.duties.solve import cut_duties, find_method
-from transit_crew.model.deadline import Deadline, Watcher
+from transit_crew.model.deadline import Deadline, Progress, Watcher
 from transit_crew.model.duties import Cut
 from transit_crew.model.tasks import Case
 from transit_crew.pipeline.project.settings import Project
@@ -52,33 +56,54 @@ def cut_each(
     deadline: Deadline,
     watcher: Watcher,
     commonest: Mapping[str, str] = {},
-) -> Iterator[tuple[Case, Cut]]:
-    """Share the time by size. The smallest goes first, so that what it leaves goes to the larger ones.
+) -> dict[str, Cut]:
+    """Each day's cut, by name. The days share the cores and the time by their size.
 
     A day that has a `commonest` is derived from that one, after it, unless it has existing duties of its own.
     """
-    by_name = {case.name: case for case in cases}
-    sources = {
-        day: source for day, source in commonest.items() if day not in recuts and search.method == "ga"
-    }
+    is_ga = search.method == "ga"
+    sources = {day: source for day, source in commonest.items() if day not in recuts and is_ga}
     sizes = {case.name: float(max(len(case.tasks), _LEAST_SIZE)) for case in cases}
     for day, source in sources.items():
         sizes[source] += (1 - _DERIVED_SHARE) * sizes[day]
         sizes[day] *= _DERIVED_SHARE
-    waiting = sorted(cases, key=lambda case: (case.name in sources, len(case.tasks)))
+    families = [
+        [case, *(other for other in cases if sources.get(other.name) == case.name)]
+        for case in cases
+        if case.name not in sources
+    ]
+    family_sizes = [sum(sizes[case.name] for case in family) for family in families]
+    days = _DayWatchers(watcher, len(cases))
     cuts: dict[str, Cut] = {}
-    for position, case in enumerate(waiting):
-        share = deadline.share(sizes[case.name] / sum(sizes[each.name] for each in waiting[position:]))
-        stage = f"duties, {case.name}" + (f" ({position + 1} of {len(waiting)})" if waiting[1:] else "")
-        watch = _as_stage(stage, watcher)
-        if case.name in sources:
-            old, usual = by_name[sources[case.name]], cuts[sources[case.name]]
+
+    def cut_family(position: int, share: Deadline) -> None:
+        old, *similar = families[position]
+        start = recuts[old.name].start if old.name in recuts else None
+        with days.watching(old.name) as watch:
+            first = share.share(sizes[old.name] / family_sizes[position])
+            usual = cuts[old.name] = cut_duties(old, book, search, first, watch, start=start)
+
+        def derive(position: int, share: Deadline) -> None:
+            case = similar[position]
             runs = _carried(old, usual, case)
-            cuts[case.name] = derive_cut(case, book, search, share, watch, old=old, usual=usual, runs=runs)
-        else:
-            start = recuts[case.name].start if case.name in recuts else None
-            cuts[case.name] = cut_duties(case, book, search, share, watch, start=start)
-        yield case, replace(cuts[case.name], prices={})
+            with days.watching(case.name) as watch:
+                cuts[case.name] = derive_cut(
+                    case, book, search, share, watch, old=old, usual=usual, runs=runs
+                )
+
+        own_cores(1).run(derive, [sizes[case.name] for case in similar], share)
+
+    with placing(search.jobs) as placement:
+        # The other methods take the days in turn: they may share a checkpoint, or be steered.
+        (Cores(placement.count).run if is_ga else _in_turn)(cut_family, family_sizes, deadline)
+    return {case.name: replace(cuts[case.name], prices={}) for case in cases}
+
+
+def _in_turn(job: Callable[[int, Deadline], None], sizes: Sequence[float], deadline: Deadline) -> None:
+    """The smallest goes first, so that what it leaves goes to the larger ones."""
+    order = sorted(range(len(sizes)), key=sizes.__getitem__)
+    for turn, position in enumerate(order):
+        job(position, deadline.share(sizes[position] / sum(sizes[later] for later in order[turn:])))
 
 
 def _carried(old: Case, cut: Cut, case: Case) -> dict[str, tuple[str, ...]]:
@@ -87,5 +112,32 @@ def _carried(old: Case, cut: Cut, case: Case) -> dict[str, tuple[str, ...]]:
     return dict.fromkeys(duties, ()) | carry_over(old, duties, case).task_ids(case)
 
 
-def _as_stage(stage: str, watcher: Watcher) -> Watcher:
-    return lambda progress: watcher(replace(progress, stage=stage))
+class _DayWatchers:
+    """Of the days under way, the first to start is followed. Each other is reported when it ends."""
+
+    def __init__(self, watcher: Watcher, count: int) -> None:
+        self._watcher, self._count, self._begun = watcher, count, 0
+        self._under_way: list[str] = []
+        self._lock = threading.Lock()
+
+    @contextmanager
+    def watching(self, day: str) -> Iterator[Watcher]:
+        with self._lock:
+            self._begun += 1
+            self._under_way.append(day)
+            stage = f"duties, {day}" + (f" ({self._begun} of {self._count})" if self._count > 1 else "")
+        unshown: Progress | None = None
+
+        def watch(progress: Progress) -> None:
+            nonlocal unshown
+            with self._lock:
+                unshown = replace(progress, stage=stage)
+                if self._under_way[0] == day:
+                    progress, unshown = unshown, None
+                    self._watcher(progress)
+
+        yield watch
+        with self._lock:
+            self._under_way.remove(day)
+            if unshown:
+                self._watcher(unshown)

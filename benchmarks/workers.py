@@ -54,7 +54,15 @@ def main() -> None:
     run_for_summary("cut", case, "--rules", "metro", "--generations", 3)  # to compile
     print_table(
         f"{arguments.feed} with --generations {arguments.generations}",
-        ["Workers", "Parts", "Measured seconds", "MB", "Reckoned for the parts", "Reckoned in all", "Speed-up"],
+        [
+            "Workers",
+            "Parts",
+            "Measured seconds",
+            "MB",
+            "Reckoned for the parts",
+            "Reckoned in all",
+            "Speed-up",
+        ],
         rows(arguments.data / f"feeds/{arguments.feed}.zip", options, arguments.jobs),
     )
 

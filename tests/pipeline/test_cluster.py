@@ -15,7 +15,7 @@ from tests.pipeline.test_batch_workers import LOOPBACK, MARKER, distributed, kil
 from transit_crew.duties.parallel import cluster
 from transit_crew.sample_feeds import TOWN, TOWN_DEPOTS
 
-SETTINGS = {"depots": TOWN_DEPOTS, "generations": 0, "rules": "metro"}
+SETTINGS = {"depots": TOWN_DEPOTS, "routes": "3,20", "generations": 0, "rules": "metro"}
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +35,8 @@ def address(fuse):
 
 def test_a_cluster_that_loses_a_worker_gives_the_plan_of_one_core(address, fuse, monkeypatch):
     monkeypatch.delenv(MARKER, raising=False)  # this process must never be the one that is killed
-    settings = SETTINGS | {"rules": transit_crew.load_rules("metro").with_rule(kill_this_worker_once)}
+    book = transit_crew.load_rules("metro").with_rule(kill_this_worker_once)
+    settings = SETTINGS | {"rules": book, "routes": "20,N1"}
     local, seen = transit_crew.plan(TOWN, jobs=1, **settings), []
     fuse.touch()
     remote = transit_crew.plan(TOWN, scheduler=address, progress=seen.append, **settings)

@@ -1,8 +1,9 @@
-"""Every bundled rule book on a weekday of cairns; then a share limit and a Python rule on that day."""
+"""Every bundled rule book on a weekday of cairns; then a share limit and Python rules on that day."""
 
 import csv
 import json
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -53,6 +54,30 @@ def added_rules(case: Path, generations: int, jobs: int) -> Iterator[list[object
         yield [name, len(cut.duties), len(cut.leftovers), f"{share:.1%}", many, round(cut.cost)]
 
 
+# Each Python rule, and the limits with which a book says the same or, for two buses, nearly the same.
+TWINS = {
+    "one bus": (lambda duty: duty.vehicle_changes == 0, {"vehicle_changes": {"max": 0}}),
+    "two buses at most": (stays_on_two_buses, {"vehicle_changes": {"max": 1}}),
+    "a spread of 9 hours": (lambda duty: duty.spread <= 9 * 3600, {"spread": {"max": 540}}),
+    "sign-on by 15:00": (lambda duty: duty.sign_on <= 15 * 3600, {"sign_on": {"max": "15:00"}}),
+    "60 for a change of bus": (
+        lambda duty: 60 * duty.vehicle_changes,
+        {"vehicle_changes": {"soft_max": 0, "penalty": 60}},
+    ),
+}
+
+
+def python_against_book(case: Path, generations: int, jobs: int) -> Iterator[list[object]]:
+    for name, (rule, limits) in TWINS.items():
+        row: list[object] = [name]
+        stated = transit_crew.load_rules({"extends": "default", "limits": limits})
+        for book in (stated, transit_crew.load_rules("default").with_rule(rule, name)):
+            began = time.process_time()
+            cut = transit_crew.cut(case, rules=book, generations=generations, jobs=jobs).cut
+            row += [round(cut.cost), len(cut.leftovers), round(time.process_time() - began, 1)]
+        yield row
+
+
 def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--books", nargs="+", default=bundled_names())
@@ -70,6 +95,19 @@ def main() -> None:
                 "Added rules",
                 ["Book", "Duties", "Leftovers", "Straights", "Duties on three buses or more", "Cost"],
                 added_rules(case, given.generations, given.jobs),
+            )
+            print_table(
+                "Python rules against the book",
+                [
+                    "Rule",
+                    "Cost in the book",
+                    "Leftovers",
+                    "CPU seconds",
+                    "Cost in Python",
+                    "Leftovers",
+                    "CPU seconds",
+                ],
+                python_against_book(case, given.generations, given.jobs),
             )
 
 

@@ -3,8 +3,10 @@
 import pytest
 
 import transit_crew
+from tests.rules.generation.test_python_rules import count_shown_as_checked, generated
 from transit_crew.duties.search import Search
 from transit_crew.duties.solve import cut_duties
+from transit_crew.rules.generation.engine import RuleEngine
 from transit_crew.rules.loading import load_rules
 
 
@@ -30,6 +32,11 @@ def cairns(shared, tmp_path_factory):
 def test_a_share_is_met_and_not_missed_by_a_hair(cairns):
     book = {"extends": "default", "cut": {"most": {"types": ["straight"], "share": {"min": 0.9}}}}
     assert straights(cut(cairns, "default")) < 0.9 <= straights(cut(cairns, book))
+
+
+def test_a_python_rule_is_shown_the_trips_and_travel_that_the_checker_sees(cairns):
+    book = load_rules("default")
+    assert count_shown_as_checked(cairns, book, generated(RuleEngine(cairns, book), 2)) > 200
 
 
 def test_a_python_rule_holds(shared):

@@ -14,7 +14,10 @@ from transit_crew.model.candidates import Candidates, Floats, list_duties
 from transit_crew.model.duties import Duty, Event
 from transit_crew.model.tasks import Case
 from transit_crew.rules.checking.checker import Checker
+from transit_crew.rules.checking.events import TaskLegs, list_events
 from transit_crew.rules.checking.python_rules import run_python_rules
+from transit_crew.rules.checking.rides import Rides
+from transit_crew.rules.checking.timeline import lay_out
 from transit_crew.rules.generation.arrays.records import COLUMN
 from transit_crew.rules.schema.book import PythonRule, RuleBook, without_python_rules
 
@@ -43,6 +46,7 @@ class PythonJudge:
         self.case, self.functions = case, book.functions
         self.checker = Checker(case, without_python_rules(book))
         self.warned_of: set[str] = set()
+        self._legs, self._rides = TaskLegs(case), Rides(case, self.checker.book)
         self._types = list(book.duty_types())
         self._penalties: dict[Serials, float] = {}
         self._pieces: dict[Serials, tuple[Events, Events, Events]] = {}
@@ -85,10 +89,14 @@ class PythonJudge:
         _, work, signing_off = self._piece(serials[first:])
         return events + work + signing_off
 
+    def _list_events(self, serials: Serials) -> Events:
+        book = self.checker.book
+        return list_events(book, lay_out(self.case, book, list(serials)), self._legs, self._rides)
+
     def _piece(self, serials: Serials) -> tuple[Events, Events, Events]:
         """The events of a duty of these consecutive tasks: before the first, from then on, after the last."""
         if (piece := self._pieces.get(serials)) is None:
-            events = self.checker.check(serials).events
+            events = self._list_events(serials)
             first, last = 1 + (events[1].kind == "travel"), -1 - (events[-2].kind == "travel")
             piece = self._pieces[serials] = events[:first], events[first:last], events[last:]
         return piece
@@ -96,7 +104,7 @@ class PythonJudge:
     def _gap(self, a: int, b: int) -> Events:
         if (gap := self._gaps.get((a, b))) is None:
             before, after = self._piece((a,))[:2], self._piece((b,))[1:]
-            events = self.checker.check((a, b)).events
+            events = self._list_events((a, b))
             gap = self._gaps[a, b] = events[sum(map(len, before)) : -sum(map(len, after))]
         return gap
 
@@ -108,7 +116,7 @@ class _CandidateDuty(Duty):
     _serials: Serials
 
     @cached_property
-    def events(self) -> Events:  # type: ignore[override]
+    def events(self) -> Events:
         return self._judge.events(self._serials)
 
     def __getattr__(self, name: str) -> Any:

@@ -12,7 +12,7 @@ import numpy as np
 
 from transit_crew.model.candidates import Candidates, Flags, Floats, join, list_duties, make_candidates, take
 from transit_crew.model.clock import format_time
-from transit_crew.rules.generation.arrays.records import COST, HARD, HINGE, RuleArrays
+from transit_crew.rules.generation.arrays.records import COLUMN, COST, HARD, HINGE, RuleArrays
 from transit_crew.rules.generation.python_rules.inference import (
     LIMITED,
     Beyond,
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-ROUNDS = 3  # each samples where the last one's guesses lead, and so tests them
+ROUNDS = 3  # at most; each samples where the last one's guesses lead, and so tests them
 PASSES = 8  # a round
 DUTIES_A_PASS = 250
 MOST_WAYS = 4
@@ -47,6 +47,13 @@ class _Reading(NamedTuple):
     avoidable: list[Guess]  # what seems to be charged, where `charges` are only roughly right
 
 
+class _Way(NamedTuple):
+    """One way to allow for a guess."""
+
+    avoided: tuple[Condition, ...]
+    paid: tuple[tuple[Beyond, float], ...]
+
+
 def steer(engine: "RuleEngine", judge: PythonJudge) -> list["RuleEngine"]:
     """Engines of the same tasks that each keep to the guesses in one way; none if nothing is guessed.
 
@@ -55,7 +62,8 @@ def steer(engine: "RuleEngine", judge: PythonJudge) -> list["RuleEngine"]:
     rng, traits = np.random.default_rng(0), TaskTraits(engine.case, engine.arrays.tasks)
     duties, penalties = engine.no_duties(), np.zeros((0, len(judge.functions)))
     steered: list[RuleEngine] = []
-    rounds = []
+    rounds: list[Floats] = []
+    readings: list[_Reading] = []
     for _ in range(ROUNDS):
         drawn = _draw_duties(engine, steered or [engine], rng)
         if not len(drawn.costs):
@@ -64,7 +72,9 @@ def steer(engine: "RuleEngine", judge: PythonJudge) -> list["RuleEngine"]:
         rounds.append(judge.penalties_by_rule(in_case, engine.measure(drawn)))
         duties, penalties = join(duties, drawn), np.concatenate([penalties, rounds[-1]])
         sample = traits.describe(duties, engine.measure(duties))
-        readings = [_read(sample, answers) for answers in penalties.T]
+        before, readings = readings, [_read(sample, answers) for answers in penalties.T]
+        if readings == before:
+            break
         steered = _steered_engines(engine, traits, readings)
     if rounds and engine.num_tasks > FEW_TASKS:
         for r, name in enumerate(judge.functions):
@@ -93,19 +103,26 @@ def _draw_duties(plain: "RuleEngine", engines: list["RuleEngine"], rng: np.rando
 def _read(sample: JudgedSample, penalties: Floats) -> _Reading:
     charges, is_exact = fit_charges(sample, penalties)
     refusals = explain_refusals(sample, np.isinf(penalties))
-    return _Reading(refusals, charges, [] if is_exact else explain_refusals(sample, penalties > 0))
+    avoidable = [] if is_exact else explain_refusals(sample, penalties > 0)
+    amounts = np.unique(penalties[(penalties > 0) & np.isfinite(penalties)])
+    if avoidable and len(amounts) == 1:  # a flat charge, which no hinge fits
+        charges = {Beyond(COLUMN.duty, 1, 0.0): float(amounts[0])}
+    return _Reading(refusals, charges, avoidable)
 
 
 def _steered_engines(
     engine: "RuleEngine", traits: TaskTraits, readings: list[_Reading]
 ) -> list["RuleEngine"]:
     """A pair of conditions is avoided by avoiding either, and a charge may be avoided or paid."""
-    choices: list[list[Guess]] = [[(one,) for one in guess] for r in readings for guess in r.refusals]
-    choices += [[(), *product(*reading.avoidable)] for reading in readings if reading.avoidable]
-    charges = [charge for reading in readings for charge in reading.charges.items()]
+    choices = [[_Way((one,), ()) for one in guess] for reading in readings for guess in reading.refusals]
+    for reading in readings:
+        if reading.charges or reading.avoidable:
+            avoiding = [_Way(way, ()) for way in product(*reading.avoidable) if way]
+            choices.append([_Way((), tuple(reading.charges.items())), *avoiding])
     engines = []
-    for way in islice(product(*choices), MOST_WAYS) if choices or charges else ():
-        avoided: list[Condition] = [condition for choice in way for condition in choice]
+    for ways in islice(product(*choices), MOST_WAYS) if choices else ():
+        avoided = [condition for way in ways for condition in way.avoided]
+        charges = [charge for way in ways for charge in way.paid]
         limits = [condition for condition in avoided if isinstance(condition, Beyond)]
         banned = [condition for condition in avoided if not isinstance(condition, Beyond)]
         steered = engine.under(_with_hinges(engine.arrays, limits, charges))

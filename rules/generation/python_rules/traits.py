@@ -4,6 +4,7 @@ A trait is one number, made of its kind and two values. Each is had by a link, s
 """
 
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,7 +40,11 @@ class TaskTraits:
         # Short changes are told apart by the minute, and long ones more coarsely.
         minutes = np.maximum(tasks["start"][b] - tasks["end"][a], 0) // MINUTE
         time = np.where(minutes < 20, minutes, 20 + minutes // 15)
-        changes = [(LEAVES_AT, places[0], 0), (BOARDS_AT, places[1], 0), (PLACES, *places)]
+        changes: list[tuple[int, Any, Any]] = [
+            (LEAVES_AT, places[0], 0),
+            (BOARDS_AT, places[1], 0),
+            (PLACES, *places),
+        ]
         changes += [(BLOCKS, *blocks), (CHANGE_TIME, time, 0)]
         return np.array(
             [_trait(ROUTE, route, 0) for route in (first[a], last[a], first[b], last[b])]

@@ -14,6 +14,7 @@ from transit_crew.model.candidates import list_duties, make_candidates
 from transit_crew.model.clock import HOUR
 from transit_crew.rules.checking.checker import Checker
 from transit_crew.rules.generation import engine as engine_module
+from transit_crew.rules.generation.arrays.records import COLUMN
 from transit_crew.rules.generation.engine import RuleEngine
 from transit_crew.rules.loading import load_rules
 
@@ -124,3 +125,11 @@ def test_the_cut_does_not_depend_on_threads():
     book = METRO.with_rule(lambda duty: len(set(blocks(duty))) <= 2)
     one, three = (cut_duties(TOWN, book, Search(generations=1, jobs=jobs)) for jobs in (1, 3))
     assert task_ids(one) == task_ids(three)
+
+
+def test_a_flat_charge_is_both_avoided_and_paid(monkeypatch):
+    monkeypatch.setattr(engine_module, "UNSTEERED", 0)
+    engine = RuleEngine(TOWN, METRO.with_rule(lambda duty: 40 * (duty.spread > 7 * HOUR)))
+    rng, prices = np.random.default_rng(1), 1.6 * engine.pay_rate * engine.lengths
+    longest = [engine.measure(engine.generate(prices, rng))[:, COLUMN.spread].max() for _ in range(12)]
+    assert min(longest) <= 7 * HOUR < max(longest)

@@ -6,13 +6,24 @@ clock. A guess only chooses where pricing looks: it allows no duty, and no proof
 
 import logging
 from itertools import islice, product
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
-from transit_crew.model.candidates import Candidates, Flags, Floats, join, list_duties, make_candidates, take
+from transit_crew.model.candidates import (
+    Candidates,
+    Flags,
+    Floats,
+    Ints,
+    join,
+    list_duties,
+    make_candidates,
+    take,
+)
 from transit_crew.model.clock import format_time
+from transit_crew.model.tasks import Case
 from transit_crew.rules.generation.arrays.records import COLUMN, COST, HARD, HINGE, RuleArrays
+from transit_crew.rules.generation.pricing.links import Links
 from transit_crew.rules.generation.python_rules.inference import (
     LIMITED,
     Beyond,
@@ -26,9 +37,6 @@ from transit_crew.rules.generation.python_rules.judging import PythonJudge
 from transit_crew.rules.generation.python_rules.traits import TaskTraits
 from transit_crew.rules.measures import TIME_OF_DAY
 
-if TYPE_CHECKING:
-    from transit_crew.rules.generation.engine import RuleEngine
-
 log = logging.getLogger(__name__)
 
 ROUNDS = 3  # at most; each samples where the last one's guesses lead, and so tests them
@@ -37,6 +45,29 @@ DUTIES_A_PASS = 250
 MOST_WAYS = 4
 HOLDS_BACK = 0.2  # the share of candidates from which a rule is warned of
 FEW_TASKS = 64  # so few are cut well whatever a rule refuses
+
+
+class _Steerable(Protocol):
+    """What is needed of `RuleEngine`, whose module imports this one."""
+
+    case: Case
+    arrays: RuleArrays
+    pay_rate: float
+
+    @property
+    def serials(self) -> Ints: ...
+    @property
+    def lengths(self) -> Floats: ...
+    @property
+    def links(self) -> Links: ...
+    def under(self, arrays: RuleArrays) -> Self: ...
+    def along(self, links: Links) -> Self: ...
+    def costs(self, candidates: Candidates) -> Floats: ...
+    def measure(self, candidates: Candidates) -> Floats: ...
+    def generate(self, prices: Floats, rng: np.random.Generator) -> Candidates: ...
+
+
+Engine = TypeVar("Engine", bound=_Steerable)
 
 
 class _Reading(NamedTuple):
@@ -54,14 +85,14 @@ class _Way(NamedTuple):
     paid: tuple[tuple[Beyond, float], ...]
 
 
-def steer(engine: "RuleEngine", judge: PythonJudge) -> list["RuleEngine"]:
+def steer(engine: Engine, judge: PythonJudge) -> list[Engine]:
     """Engines of the same tasks that each keep to the guesses in one way; none if nothing is guessed.
 
     `engine` must itself apply no Python rules.
     """
     rng, traits = np.random.default_rng(0), TaskTraits(engine.case, engine.arrays.tasks)
-    duties, penalties = engine.no_duties(), np.zeros((0, len(judge.functions)))
-    steered: list[RuleEngine] = []
+    duties, penalties = make_candidates(len(engine.serials), []), np.zeros((0, len(judge.functions)))
+    steered: list[Engine] = []
     rounds: list[Floats] = []
     readings: list[_Reading] = []
     for _ in range(ROUNDS):
@@ -76,7 +107,7 @@ def steer(engine: "RuleEngine", judge: PythonJudge) -> list["RuleEngine"]:
         if readings == before:
             break
         steered = _steered_engines(engine, traits, readings)
-    if rounds and engine.num_tasks > FEW_TASKS:
+    if rounds and len(engine.serials) > FEW_TASKS:
         for r, name in enumerate(judge.functions):
             keys = _as_keys(sample, penalties[:, r], readings[r])
             if name not in judge.warned_of and _warn(name, rounds[0][:, r], rounds[-1][:, r], keys):
@@ -84,7 +115,7 @@ def steer(engine: "RuleEngine", judge: PythonJudge) -> list["RuleEngine"]:
     return steered
 
 
-def _draw_duties(plain: "RuleEngine", engines: list["RuleEngine"], rng: np.random.Generator) -> Candidates:
+def _draw_duties(plain: Engine, engines: list[Engine], rng: np.random.Generator) -> Candidates:
     """Legal duties, long and short, and on one bus or several, as random prices favour them."""
     drawn: list[tuple[int, ...]] = []
     for number in range(PASSES):
@@ -96,7 +127,7 @@ def _draw_duties(plain: "RuleEngine", engines: list["RuleEngine"], rng: np.rando
         for k in rng.permutation(len(found))[:DUTIES_A_PASS]:
             size = int(rng.integers(len(found[k]))) + 1
             drawn += [found[k], found[k][:size] if k % 2 else found[k][-size:]]
-    duties = make_candidates(plain.num_tasks, list(dict.fromkeys(drawn)))
+    duties = make_candidates(len(plain.serials), list(dict.fromkeys(drawn)))
     return take(duties, np.isfinite(plain.costs(duties)))
 
 
@@ -110,9 +141,7 @@ def _read(sample: JudgedSample, penalties: Floats) -> _Reading:
     return _Reading(refusals, charges, avoidable)
 
 
-def _steered_engines(
-    engine: "RuleEngine", traits: TaskTraits, readings: list[_Reading]
-) -> list["RuleEngine"]:
+def _steered_engines(engine: Engine, traits: TaskTraits, readings: list[_Reading]) -> list[Engine]:
     """A pair of conditions is avoided by avoiding either, and a charge may be avoided or paid."""
     choices = [[_Way((one,), ()) for one in guess] for reading in readings for guess in reading.refusals]
     for reading in readings:

@@ -1,6 +1,8 @@
-"""`compiled` sets private fields of numba's cache. Pass these before raising the bound on its version."""
+"""`compiled` uses private parts of numba. Pass these before raising the bound on its version."""
 
 import importlib
+import os
+import subprocess
 import sys
 
 import pytest
@@ -74,3 +76,35 @@ total = add({name}(1, {second}))
         importlib.invalidate_caches()
         assert importlib.import_module("upgraded").total == 1 + second
         del sys.modules["upgraded"]
+
+
+NESTED = """
+import sys
+import numpy as np
+from transit_crew.model.compiled import compiled, compiled_leaf
+@compiled_leaf
+def root(number):
+    if number < 0:
+        raise ValueError("negative")
+    return number**0.5
+@compiled
+def roots(count, first):
+    found = np.zeros(count)
+    for at in range(count):
+        found[at] = root(first + at) + (hash("a") != hash("a" * (at + 1)))
+    return found
+try:
+    roots(1, -1)
+except ValueError as error:
+    print(error)
+print(roots(2, 0), len(root.signatures), "numba.np.linalg" in sys.modules)
+"""
+
+
+def test_only_what_python_calls_is_made_machine_code_and_it_loads_without_the_compiler(tmp_path):
+    (tmp_path / "nested.py").write_text(NESTED)
+    command, env = [sys.executable, tmp_path / "nested.py"], os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (subprocess.check_output(command, env=env, text=True).splitlines() for _ in range(2))
+    assert first == ["negative", "[0. 2.] 0 True"]
+    assert second == ["negative", "[0. 2.] 0 False"]
+    assert [path.name.split("-")[0] for path in tmp_path.rglob("*.nbi")] == ["nested.roots"]

@@ -3,20 +3,20 @@
 import hashlib
 import logging
 import sys
-from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, partial
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from numbers import Number
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core import event
+from numba.core import config, event
 from numba.core.dispatcher import Dispatcher
 
 from transit_crew.model.deadline import COMPILING
+from transit_crew.model.dispatchers import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -42,33 +42,27 @@ def compiled_inline(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
-def compiled_inner(function: Function) -> Function:
-    """As `compiled_inline`, and quicker to compile, for a routine that Python must never call itself."""
-    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+compiled_inner = compiled_inline
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    options["no_cfunc_wrapper"] = True
-    try:
-        kernel = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
-    except RuntimeError:  # no cache folder can be written
-        return cast(Function, numba.njit(nogil=True, error_model="numpy", **options)(function))
-    # Numba watches only a kernel's own file, and would keep a stale copy of a callee or a constant from
-    # another. These fields are private to it: a test guards them, and pyproject.toml bounds its version.
-    index = getattr(getattr(kernel, "_cache", None), "_cache_file", None)
-    if index is not None:
-        kernel._cache._guard_against_spurious_io_errors = lambda: suppress(OSError)  # a full disk, say
-        index._source_stamp = (index._source_stamp, _imported_digests(function.__module__))
-        index._load_index = partial(_read_index, index._load_index)
+    if config.DISABLE_JIT:
+        return function
+    always = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    kernel = Kernel(function, {}, always | options)
+    with suppress(RuntimeError):  # no cache folder can be written
+        kernel.keep_on_disk(_imported_digests(function.__module__))
     return cast(Function, kernel)
 
 
-def _read_index(read: Callable[[], dict[Any, str]]) -> dict[Any, str]:
-    """Numba unpickles an index before it sees that it is stale, and an old one may name a lost class."""
+@contextmanager
+def compiling() -> Iterator[None]:
+    """For a wait while another process compiles."""
+    _WATCH.on_start(None)
     try:
-        return read()
-    except (AttributeError, ImportError):
-        return {}
+        yield
+    finally:
+        _WATCH.on_end(None)
 
 
 @cache
@@ -104,4 +98,5 @@ class _CompileWatch(event.Listener):  # type: ignore[misc]
         COMPILING.stop()
 
 
-event.register("numba:compile", _CompileWatch())
+_WATCH = _CompileWatch()
+event.register("numba:compile", _WATCH)

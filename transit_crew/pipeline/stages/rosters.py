@@ -27,12 +27,19 @@ _LONGEST_RULE = timedelta(weeks=105)
 
 
 def prepare_roster(project: Project, depots: Iterable[Depot] | None = None) -> None:
-    """Refuse bad settings and tables now, and not after the duties have been cut."""
+    """Refuse bad settings and tables now, and not after the duties have been cut.
+
+    Once the depots are known the cut is next, and the roster's kernels can be compiled beside it.
+    """
     roster_settings(project)
     if project.drivers:
         read_drivers(project.drivers, depots=None if depots is None else {depot.depot_id for depot in depots})
     if project.history:
         read_history(project.history)
+    if depots is not None and project.jobs != 1:
+        from transit_crew.rosters.search import precompiling
+
+        precompiling.start()
 
 
 def roster_settings(project: Project) -> RosterSettings:
@@ -79,9 +86,11 @@ def roster_plan(
 
     The lines of `old` are changed as little as possible.
     """
+    from transit_crew.rosters.search import precompiling
     from transit_crew.rosters.solve import make_roster
 
     watcher(Progress("roster"))
+    precompiling.wait()
     if days is None:
         planned = {on: day.name for on, day in plan.calendar.items()}
         days = {on: planned.get(on) for on in _planned_dates(plan, project)}

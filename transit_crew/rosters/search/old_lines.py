@@ -5,7 +5,6 @@ from itertools import count
 from string import digits
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from transit_crew.model.duties import Duty
 from transit_crew.model.rosters import Line, RosterProblem
@@ -71,6 +70,8 @@ def _match_drivers(grid: RosterGrid, holders: Sequence[str | None], weeks: Longs
     rows = {place: own[holder] for place, holder in enumerate(holders) if holder in own}
     vacant = [place for place in range(len(holders)) if place not in rows]
     free = np.setdiff1d(np.arange(len(own)), list(rows.values()))
+    from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
+
     needs = grid.data.duties["need"][weeks[vacant]]
     can_work = grid.data.is_qualified[grid.state.rows["profile"][free]][:, needs] & (weeks[vacant] != OFF)
     drivers, places = linear_sum_assignment(can_work.sum(axis=2), maximize=True)

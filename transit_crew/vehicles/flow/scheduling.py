@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import networkx as nx
+from scipy.cluster.hierarchy import DisjointSet
 
 from transit_crew.vehicles.connections import VEHICLE
 from transit_crew.vehicles.evaluator import Evaluator, Vehicle
@@ -47,12 +47,12 @@ class Scheduler:
             groups[self.group_of(job)].append(job)
         parts: dict[tuple[Hashable, int], list[Job]] = defaultdict(list)
         for group, members in groups.items():
-            shared = nx.Graph()
-            for bases in {job.bases for job in members}:
-                nx.add_star(shared, bases)
-            label = {base: min(bases) for bases in nx.connected_components(shared) for base in bases}
+            shared = DisjointSet(bases_of(members))
+            for first, *others in {job.bases for job in members}:
+                for other in others:
+                    shared.merge(first, other)
             for job in members:
-                parts[group, label[job.bases[0]]].append(job)
+                parts[group, shared[job.bases[0]]].append(job)
         return list(parts.values())
 
     def chain(self, jobs: Sequence[Job], bases: Iterable[int]) -> list[list[Job]]:

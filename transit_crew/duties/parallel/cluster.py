@@ -66,6 +66,8 @@ def check_workers(client: Any, rules: Mapping[str, PythonRule]) -> list[int]:
 
 
 def _release() -> str:
+    """It also loads the solver, which would otherwise take the time of the first parts."""
+    importlib.import_module("transit_crew.duties.ga.part_job")
     return __version__
 
 

@@ -71,8 +71,10 @@ class Placement:
                 else ProcessJob(job, threads, left, self._idle)
             )
             return follow(remote, deadline, report)
-        except WorkerLostError as error:
-            log.warning("A worker was lost, so its part is cut again here: %s.", error)
+        except WorkerLostError:
+            lost = "The cluster failed" if self.is_cluster else "A worker was lost"
+            log.warning("%s, so some duties were cut again in this process.", lost)
+            log.debug("The worker's error", exc_info=True)
             return False
 
 

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from transit_crew.adapters.gtfs.same_trips import SameTrips
 from transit_crew.model.errors import Fault, InputError
 from transit_crew.model.plans import DayPlan, Plan
+from transit_crew.model.remembering import remembered
 from transit_crew.model.trips import Service, Timetable, Trip
 
 CLONE_MARK = "~"  # between a trip_id or service_id and the day type that its copy is for
@@ -83,6 +84,7 @@ def trip_ids(timetable: Timetable) -> set[str]:
     return ids.union(trip.trip_id for trip in timetable.unusable)
 
 
+@remembered
 def revise(plan: Plan) -> Revision:
     timetable = timetable_of(plan)
     plan, own_trips = _by_own_ids(plan, timetable)

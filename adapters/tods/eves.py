@@ -17,6 +17,8 @@ def days_before(time: int) -> int:
 
 def seconds_since(on: date, days: int, timezone: str) -> int:
     """How much later a time of `on` reads on an earlier date: not whole days when clocks change between."""
+    if not days:
+        return 0
     # A service day's times count from twelve hours before its noon.
     now, then = (datetime.combine(each, time(12), ZoneInfo(timezone)) for each in (on, on - timedelta(days)))
     return round(now.timestamp() - then.timestamp())

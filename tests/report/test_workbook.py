@@ -3,8 +3,9 @@ from datetime import timedelta
 
 import openpyxl
 import pytest
+from xlsxwriter.worksheet import Worksheet
 
-from transit_crew.report.workbook import write_workbook
+from transit_crew.report.workbook import write_workbook, writer
 
 
 @pytest.fixture
@@ -58,3 +59,10 @@ def test_pay_and_steering_stand_apart_and_the_totals_have_a_sheet(open_book, pla
     hours = sum(row["Revenue hours"] for row in parts if row["By"] == "route")
     assert 0 < hours == pytest.approx(whole["Revenue hours"])
     assert any("in no duty" in (row["By"] or "") for row in parts)
+
+
+def test_the_quick_cells_are_those_of_xlsxwriter_byte_for_byte(tmp_path, monkeypatch, plan):
+    write_workbook(plan, tmp_path / "quick.xlsx")
+    monkeypatch.setattr(writer, "_QuickSheet", Worksheet)
+    write_workbook(plan, tmp_path / "usual.xlsx")
+    assert (tmp_path / "quick.xlsx").read_bytes() == (tmp_path / "usual.xlsx").read_bytes()

@@ -15,6 +15,7 @@ from transit_crew.model.vehicle_stage import VehicleStage
 from transit_crew.pipeline.project.plugins import find
 from transit_crew.pipeline.project.settings import Project
 from transit_crew.pipeline.results.failures import Writer
+from transit_crew.pipeline.results.second_core import is_worth_a_core
 
 log = logging.getLogger(__name__)
 
@@ -67,15 +68,15 @@ class _Export(NamedTuple):
 
 
 _USUAL = {
-    "tods": _Export(_tods, "transit_crew.adapters.tods.writing", 5e-5, 0.0, 2e-6),
+    "tods": _Export(_tods, "transit_crew.adapters.tods.writing", 7e-5, 0.0, 2e-6),
     "gtfs": _Export(_gtfs, "transit_crew.adapters.gtfs.writing", 1e-5, 1e-6, 2e-6),
-    "workbook": _Export(_workbook, "transit_crew.report.workbook", 1e-4),
-    "report": _Export(_report, "transit_crew.report.page", 5e-5, 5e-7),
+    "workbook": _Export(_workbook, "transit_crew.report.workbook", 2.6e-4),
+    "report": _Export(_report, "transit_crew.report.page", 9e-5, 5e-7),
 }
 _OF_A_DRAFT = ("workbook", "report")
 _FROM_THE_FEED = ("tods", "gtfs")
-_TABLE_SECONDS = 0.15
-_TABLE_SECONDS_A_LEG = 1.3e-4
+_TABLE_SECONDS = 0.1
+_TABLE_SECONDS_A_LEG = 1.8e-4
 _STORING_SECONDS_A_TRIP = 2e-5
 _STORING_SECONDS_A_CALL = 4e-7
 
@@ -125,8 +126,11 @@ def writing_seconds(exports: Mapping[str, Exporter], timetable: Timetable, vehic
         for trip in day.trips
         if trip.shift or runs[trip.trip_id] > 1
     )
-    for export in (_USUAL[name] for name in exports if name in _USUAL):
-        importlib.import_module(export.module)
-        seconds += export.seconds_a_leg * legs + export.seconds_a_call * len(timetable.calls.stop)
-        seconds += export.seconds_a_copy * copies
-    return seconds
+    each = {}
+    for name, export in _USUAL.items():
+        if name in exports:
+            importlib.import_module(export.module)
+            each[name] = export.seconds_a_leg * legs + export.seconds_a_call * len(timetable.calls.stop)
+            each[name] += export.seconds_a_copy * copies
+    beside = each.pop("workbook", 0.0) if is_worth_a_core(runs.total()) else 0.0
+    return max(seconds + sum(each.values()), beside)

@@ -24,7 +24,7 @@ from transit_crew.pipeline.project.record import recorded_paths
 from transit_crew.pipeline.results.exports import exports_of
 from transit_crew.pipeline.results.failures import raise_failures, with_exports
 from transit_crew.pipeline.results.frames import DutyFrames, make_frame, stack_days
-from transit_crew.pipeline.results.second_core import can_fork, started
+from transit_crew.pipeline.results.second_core import is_worth_a_core, started
 from transit_crew.pipeline.results.summary import summarise_plan
 from transit_crew.pipeline.results.writing import write_tables
 from transit_crew.rules.schema.book import RuleBook
@@ -33,8 +33,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PathLike = str | os.PathLike[str]
-
-_WORTH_A_CORE = range(1_500, 100_000)  # trips; beyond that, a second copy of the plan takes too much memory
 
 
 @contextmanager
@@ -178,11 +176,7 @@ class PlanResult(DutyFrames):
         """Returns the summary as written, with the exporters' notes among its warnings."""
         writers = exports_of(self)
         with ExitStack() as stack:
-            if (
-                "workbook" in writers
-                and sum(day.num_trips for day in self.plan.days) in _WORTH_A_CORE
-                and can_fork()
-            ):
+            if "workbook" in writers and is_worth_a_core(sum(day.num_trips for day in self.plan.days)):
                 workbook = writers.pop("workbook")  # it takes as long as all the rest, so it is awaited last
                 writers["workbook"] = stack.enter_context(started(workbook))
             notes = write_tables(self.plan, folder)

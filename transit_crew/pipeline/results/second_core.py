@@ -15,6 +15,12 @@ from pathlib import Path
 from transit_crew.pipeline.results.failures import Writer
 
 _PATIENCE_SECONDS, _PATIENCE_TIMES = 30, 10  # beyond this many times the rest of the writing, it has hung
+_WORTH_A_CORE = range(500, 100_000)  # trips; beyond that, a second copy of the plan takes too much memory
+
+
+def is_worth_a_core(trips: int) -> bool:
+    """For the workbook of a plan whose day types have so many trips in all."""
+    return trips in _WORTH_A_CORE and can_fork()
 
 
 def can_fork() -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 from transit_crew.model.clock import HOUR
 from transit_crew.model.pay import hourly_rate
 from transit_crew.model.plans import Plan
+from transit_crew.model.remembering import remembered
 from transit_crew.report.totals.shares import NO_ROUTE, Figures, Shares, peak_buses, share_out
 from transit_crew.report.totals.year import find_year
 
@@ -22,6 +23,7 @@ BREAKDOWNS = ("item", "day_type", "depot", "route")
 COLUMNS = ("span", "by", "id", "name", "dates", "peak_buses", "drivers", *_SUMS)
 
 
+@remembered
 def total_plan(plan: Plan) -> Totals:
     rate, year = hourly_rate(plan.inputs.book), find_year(plan)
     shares = {day.name: share_out(day, plan.inputs.settings.get("vehicles", {})) for day in plan.days}

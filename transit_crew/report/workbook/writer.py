@@ -1,7 +1,11 @@
 """Writing a sheet of typed columns."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import Any
+
+from xlsxwriter.utility import xl_col_to_name
+from xlsxwriter.worksheet import Worksheet
 
 from transit_crew.model.clock import DAY, format_time
 from transit_crew.model.duties import Duty
@@ -22,6 +26,26 @@ _FORMATS = {
 }
 _MOST_ROWS = 1_048_575  # below a sheet's header
 DUTY: list[Column] = [("Day", "text", 12), ("Duty", "text", 10), ("Type", "text", 12)]
+
+
+_column_name = cache(xl_col_to_name)
+
+
+class _QuickSheet(Worksheet):  # type: ignore[misc]
+    """The same XML for the two commonest kinds of cell, with no search for characters to escape."""
+
+    def _write_cell(self, row: int, column: int, cell: Any) -> None:
+        kind = type(cell).__name__
+        if kind == "Number" and cell.format:
+            rest = f"><v>{cell.number:.16G}"
+        elif kind == "String" and cell.format and not self.constant_memory:
+            rest = f' t="s"><v>{cell.string}'  # its number among the workbook's texts
+        else:
+            super()._write_cell(row, column, cell)
+            return
+        self.fh.write(
+            f'<c r="{_column_name(column)}{row + 1}" s="{cell.format._get_xf_index()}"{rest}</v></c>'
+        )
 
 
 class SheetWriter:
@@ -60,7 +84,7 @@ class SheetWriter:
         sheet.autofilter(0, 0, number, len(columns) - 1)
 
     def _start(self, name: str, columns: Sequence[Column], frozen: int) -> Any:
-        sheet = self._workbook.add_worksheet(name)
+        sheet = self._workbook.add_worksheet(name, _QuickSheet)
         sheet.freeze_panes(1, frozen)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)

@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 
 import transit_crew
-from tests.commands import run
+from tests.commands import duties, run, shuttle_case, summary
 from tests.conftest import CHECKOUT
 from tests.pipeline.test_batch_workers import LOOPBACK, MARKER, distributed, kill_this_worker_once
-from transit_crew.duties.parallel import cluster
+from transit_crew.duties.parallel import cluster, placement
 from transit_crew.sample_feeds import TOWN, TOWN_DEPOTS
 
 SETTINGS = {"depots": TOWN_DEPOTS, "routes": "3,20", "generations": 0, "rules": "metro"}
@@ -49,6 +49,15 @@ def test_a_cluster_that_loses_a_worker_gives_the_plan_of_one_core(address, fuse,
     assert "scheduler" not in remote.summary["settings"]
     reported = {progress.stage.split(" (")[0] for progress in seen if progress.cost}
     assert reported >= {f"duties, {day.case.name}" for day in local.plan.days}
+
+
+def test_cut_uses_the_cluster_too(address, tmp_path, monkeypatch):
+    case, sent = shuttle_case(tmp_path / "case", buses=2, hours=8), []
+    monkeypatch.setattr(placement, "ClusterJob", lambda *job: sent.append(job) or cluster.ClusterJob(*job))
+    run("cut", case, "--generations", 1, "--scheduler", address, "--out", tmp_path / "there")
+    run("cut", case, "--generations", 1, "--out", tmp_path / "here")
+    assert len(sent) == 1 and duties(tmp_path / "there") == duties(tmp_path / "here")
+    assert summary(tmp_path / "there")["warnings"] == summary(tmp_path / "here")["warnings"]
 
 
 def test_the_cores_change_nothing():

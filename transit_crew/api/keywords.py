@@ -71,6 +71,7 @@ class CutKeywords(StopKeywords, TravelKeywords, NumberingKeywords, total=False):
     day: str | None
     lock: Sequence[str] | None
     change_cost: float | None
+    scheduler: str | None
 
 
 class RosterKeywords(DateKeywords, StopKeywords, total=False):
@@ -83,4 +84,3 @@ class RosterKeywords(DateKeywords, StopKeywords, total=False):
 
 class PlanKeywords(BlocksKeywords, CutKeywords, RosterKeywords, total=False):
     year: Mapping[str, int] | None
-    scheduler: str | None

@@ -13,6 +13,7 @@ from transit_crew.cli import options, printing, summaries
 @options.out
 @options.rules
 @options.search
+@options.scheduler
 @options.recut
 @options.config
 def command(case: Path, out: Path, config: Path | None, **flags: Any) -> None:

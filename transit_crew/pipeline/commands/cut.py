@@ -12,6 +12,7 @@ from transit_crew.adapters.plan_folder.json_files import plain, write_json
 from transit_crew.adapters.plan_folder.output_folder import output_folder
 from transit_crew.adapters.tables.table import TableSource
 from transit_crew.adapters.tables.user_tables import read_travel
+from transit_crew.duties.parallel.placement import placing
 from transit_crew.model.deadline import Deadline, Watcher
 from transit_crew.model.duties import Cut
 from transit_crew.model.plans import Locks, Plan
@@ -106,8 +107,9 @@ def cut_case(
     search, numbering = prepare_search(project, steering), read_numbering(project)
     recuts = read_recuts(with_existing_opened(project, book), [case], book)
     record = record_run(project.without_feed(), book, case=path, travel=travel)
-    solving = deadline.share(keep=_WRITING_SECONDS + _WRITING_SECONDS_A_TASK * len(case.tasks))
-    cuts = cut_each([case], book, search, recuts, solving, watcher)
+    with placing(project.jobs, project.scheduler if project.method == "ga" else None, book):
+        solving = deadline.share(keep=_WRITING_SECONDS + _WRITING_SECONDS_A_TASK * len(case.tasks))
+        cuts = cut_each([case], book, search, recuts, solving, watcher)
     cut = number_runs(numbering, [case], cuts, recuts)[case.name]
     recut = recuts.get(case.name)
     summary = {

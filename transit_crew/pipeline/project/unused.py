@@ -31,7 +31,7 @@ USED = {
     "plan": set(Project.model_fields),
     "inspect": {"extra_work", *_FEED},
     "blocks": {"rules", "generations", "skip", "numbering", *_FEED, *_VEHICLES, *_STOPPING},
-    "cut": {"rules", "numbering", *_SEARCH, *_RECUT},
+    "cut": {"rules", "numbering", "scheduler", *_SEARCH, *_RECUT},
     "scenarios": {"rules", *_SEARCH},
     "select": _SEARCH,
     "check": {"rules"},

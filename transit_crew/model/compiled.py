@@ -22,7 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 log = logging.getLogger(__name__)
 
-# For a kernel's arguments: a literal or a narrower number would have the callee compiled once more.
+# For a kernel's arguments: a narrower number would have the callee compiled once more.
 as_int = cast(Callable[[Any], int], np.int64)
 as_flag = cast(Callable[[Any], bool], np.bool_)
 

@@ -61,6 +61,12 @@ class _KernelCompiler(Compiler):  # type: ignore[misc]
 class _Callee(CPUDispatcher):  # type: ignore[misc]
     """A kernel as other kernels see it."""
 
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """Numba would compile it once more for each constant that it is given."""
+        constants = (types.IntegerLiteral, types.BooleanLiteral)
+        plain = [kind.literal_type if isinstance(kind, constants) else kind for kind in args]
+        return super().get_call_template(plain, kws)
+
     def add_overload(self, result: Any) -> None:
         self.targetctx.insert_user_function(result.fndesc, result.fndesc, [result.library])
         self.overloads[tuple(result.signature.args)] = result._replace(entry_point=result.fndesc)

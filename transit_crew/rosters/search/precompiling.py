@@ -73,10 +73,26 @@ def _make_small_roster() -> None:
     from transit_crew.rosters.settings import RosterSettings
     from transit_crew.rosters.solve import make_roster
 
-    clocks = dict.fromkeys(("driving", "platform", "work", "paid"), 8 * HOUR)
-    counts = {"spells": 1, "splits": 0, "vehicle_changes": 0}
+    long = 8 * HOUR
     duties = tuple(
-        Duty(str(on), (), "", "", on, on + 8 * HOUR, **clocks, **counts, pay={}, cost_items={}, cost=0.0)
+        Duty(
+            str(on),
+            (),
+            "",
+            "",
+            on,
+            on + long,
+            long,
+            long,
+            long,
+            long,
+            1,
+            0,
+            0,
+            pay={},
+            cost_items={},
+            cost=0.0,
+        )
         for on in (6 * HOUR, 10 * HOUR, 14 * HOUR)
     )
     days = {date(2024, 1, 1) + timedelta(day): "day" for day in range(7)}

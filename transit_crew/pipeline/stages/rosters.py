@@ -37,7 +37,7 @@ def prepare_roster(project: Project, depots: Iterable[Depot] | None = None) -> N
     if project.history:
         read_history(project.history)
     if depots is not None and project.jobs != 1:
-        from transit_crew.rosters.search import precompiling
+        from transit_crew.rosters import precompiling
 
         precompiling.start()
 
@@ -86,7 +86,7 @@ def roster_plan(
 
     The lines of `old` are changed as little as possible.
     """
-    from transit_crew.rosters.search import precompiling
+    from transit_crew.rosters import precompiling
     from transit_crew.rosters.solve import make_roster
 
     watcher(Progress("roster"))

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from tests.rosters.depots import town
-from transit_crew.rosters.search import precompiling
+from transit_crew.rosters import precompiling
 from transit_crew.rosters.search.kernels.moves import anneal, measure_rows, place_duties
 from transit_crew.rosters.search.kernels.run_moves import anneal_runs
 from transit_crew.rosters.settings import RosterSettings
@@ -19,7 +19,7 @@ from transit_crew.rules.loading import load_rules
 SCRIPT = """
 import os, sys
 os.sched_getaffinity = lambda _: {0, 1}
-from transit_crew.rosters.search import precompiling
+from transit_crew.rosters import precompiling
 precompiling.start()
 precompiling.start()
 print(*(child.pid for child in precompiling._started), flush=True)

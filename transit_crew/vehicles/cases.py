@@ -1,11 +1,11 @@
 """A day's blocks as a case: their tasks, and what duty scheduling must know of their places."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 from transit_crew.model.blocks import Block
 from transit_crew.model.clock import seconds
-from transit_crew.model.tasks import Case, Task, task_order
+from transit_crew.model.tasks import Case, task_order
 from transit_crew.model.trips import DayType, Trip
 from transit_crew.vehicles.operation import Operation
 
@@ -39,19 +39,10 @@ def with_places(operation: Operation, case: Case) -> Case:
     reliefs = [replace(relief, place=operation.places.terminal(relief.place)) for relief in operation.reliefs]
     special = {r.place for r in reliefs if r.handover or not (r.breaks_allowed and r.is_hub)}
     places |= {relief.place for relief in case.reliefs}
-    pairs = operation.travel.pairs_within(travel_areas(operation, case.tasks))
+    pairs = operation.travel.pairs_within(operation.travel_areas(case.tasks))
     return replace(
         case,
         travel=(*case.travel, *operation.travel.links(pair for pair in pairs if not case.has_way(*pair))),
         reliefs=tuple(r for r in reliefs if r.place in places and r.place in special),
         place_names={place: operation.names[place] for place in sorted(named) if place in operation.names},
     )
-
-
-def travel_areas(operation: Operation, tasks: Sequence[Task]) -> list[set[str]]:
-    """The sets of places within which one driver may work."""
-    by_depot: dict[str, set[str]] = {}
-    for task in tasks:
-        by_depot.setdefault(task.depot, {task.depot}).update((task.start_place, task.end_place))
-    areas = list(by_depot.values())
-    return areas if operation.crew.is_one_depot else [set().union(*areas)]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from transit_crew.model.places import Depot, Link, Relief, Stop
+from transit_crew.model.tasks import Task
 from transit_crew.model.trips import DayType, Timetable, Trip
 from transit_crew.model.vehicle_stage import UserTables
 from transit_crew.network.crew_limits import CrewLimits
@@ -80,6 +81,14 @@ class Operation:
         self.names = {
             place: sites[place].name for place in places.index if place in sites and sites[place].name
         }
+
+    def travel_areas(self, tasks: Sequence[Task]) -> list[set[str]]:
+        """The sets of places within which one driver may work."""
+        by_depot: dict[str, set[str]] = {}
+        for task in tasks:
+            by_depot.setdefault(task.depot, {task.depot}).update((task.start_place, task.end_place))
+        areas = list(by_depot.values())
+        return areas if self.crew.is_one_depot else [set().union(*areas)]
 
     def _assume_reliefs(self, trips: Sequence[Trip]) -> tuple[Relief, ...]:
         """Terminals, where trips end. A trip too long for one driver is also cut where it passes them."""

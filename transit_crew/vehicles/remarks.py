@@ -8,7 +8,6 @@ from transit_crew.model.errors import Fault, InputError
 from transit_crew.model.vehicle_stage import VehicleDay
 from transit_crew.network.lines import OFF_ROAD
 from transit_crew.network.listed_pairs import ALL_PAIRS_UP_TO, NEAREST
-from transit_crew.vehicles.cases import travel_areas
 from transit_crew.vehicles.jobs import FeedFaults
 from transit_crew.vehicles.operation import Operation, ServiceArea
 
@@ -65,7 +64,7 @@ def list_assumptions(operation: Operation, days: Sequence[VehicleDay]) -> Iterat
             how = "on foot" + f", or by {rides} after an average wait" * bool(rides)
         which = "Drivers' travel times" + " that your table lacks" * (tables.travel is not None)
         yield f"{which} are estimated, {how}. {_correct('travel')}"
-    most = max((len(area) for day in days for area in travel_areas(operation, day.case.tasks)), default=0)
+    most = max((len(area) for day in days for area in operation.travel_areas(day.case.tasks)), default=0)
     if most > ALL_PAIRS_UP_TO:
         yield (
             f"With {most:,} places to travel between, a driver goes from each only to the depots and to "

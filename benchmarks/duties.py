@@ -19,7 +19,7 @@ ORTOOLS_SECONDS = {"tiny": 5, "small": 5, "medium": 20, "large": 60}
 CITIES = {
     "porto-stcp": ("2023-09-11", 120),
     "vilnius": ("2015-09-04", 240),
-    "mexico-city": ("2024-12-02", 900),
+    "mexico-city": ("2024-12-02", 480),
 }
 
 
@@ -70,7 +70,7 @@ def metro(bench: Bench) -> Rows:
            "Best dive", "Seconds", "In 3 s", "Seconds"]  # fmt: skip
     for row in bench.listed("metro/baseline.csv"):
         case = bench.data / "cases/metro" / row["case"]
-        run, summary = bench.cut(case, "metro", "--time-limit", 20)
+        run, summary = bench.cut(case, "metro", "--time-limit", 10)
         quick_run, quick = bench.cut(case, "metro", "--time-limit", 3)
         cost = summary["cost"]
         yield [
@@ -99,7 +99,7 @@ def austria(bench: Bench) -> Rows:
     ratios: dict[int, list[float]] = {}
     for row in by_size.values():
         size, known = int(row["case"].split("_")[1]), float(row["best_known"])
-        limit = 30 if size <= 20 else 60 if size <= 100 else 120
+        limit = 30 if size <= 100 else 60
         run, summary = bench.cut(bench.data / "cases/austria" / row["case"], "austria", "--time-limit", limit)
         cost = summary["cost"]
         ratios.setdefault(limit, []).append(cost / known)

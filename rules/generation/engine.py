@@ -22,9 +22,7 @@ from transit_crew.rules.generation.arrays.records import (
     new_scratch,
 )
 from transit_crew.rules.generation.costs.duty import cost_all
-from transit_crew.rules.generation.pricing.completion_bounds import PASS, fill_completion_bounds
 from transit_crew.rules.generation.pricing.enumeration import enumerate_duties
-from transit_crew.rules.generation.pricing.labelling import label_tasks, new_label_store
 from transit_crew.rules.generation.pricing.labels import NUM_CLASSES
 from transit_crew.rules.generation.pricing.links import (
     Links,
@@ -33,10 +31,19 @@ from transit_crew.rules.generation.pricing.links import (
     restrict_links,
     sample_links,
 )
+from transit_crew.rules.generation.pricing.passes import (
+    first_of,
+    label_store,
+    make_arcs,
+    new_pass,
+    room_for,
+    run_pass,
+)
 from transit_crew.rules.generation.pricing.subproblems import (
     GRAIN,
     Subproblem,
     heuristic_subproblems,
+    relaxed_by_type,
     relaxed_subproblem,
 )
 from transit_crew.rules.generation.python_rules.judging import PythonJudge
@@ -55,6 +62,7 @@ FINEST = 3.0  # the most by which a pass multiplies its classes; more in a case 
 FEW_TASKS = 30
 BEAM = 48  # labels a task
 WIDEST_BEAM = 5.0  # the most by which a pass multiplies its beam
+WIDEST_CUTOFF = 30.0  # the most by which a pass multiplies its width
 ROOM = 256  # labels a task; a beam keeps early tasks from using up that of the late ones
 LEAST_LABELS = 8192  # that a pass may keep: a small case can afford a wide beam
 CROWDED_PASSES = 0.15  # the share of passes that keep several labels of a class, in a case of `FEW_TASKS`
@@ -62,19 +70,19 @@ CROWDED_PASSES = 0.15  # the share of passes that keep several labels of a class
 UNSTEERED, UNSTEERED_IF_WIDE = 0.08, 0.4
 
 ORDINARY_DAY = 8 * HOUR
-ROUNDING = 2e-5  # more than the completion bounds' single precision can be out by, in usual duties
 
 
 @dataclass(frozen=True)
 class PricingEffort:
     """How hard one call of `generate` looks."""
 
-    breadth: float = 3.0  # about how many of a task's best links are nearly always tried
+    breadth: float = 4.0  # about how many of a task's best links are nearly always tried
     cells: int = 64  # of the completion bounds
     use_classes: float = 9
     idle_classes: float = 6
     fatigue_classes: float = 2
     beam: int = BEAM  # the least number of labels that a task may keep
+    width: float = 0.04  # in usual duties: how far at the least a label may rank behind its task's best
     per_task: int = 2  # duties returned for each last task
     threshold: float = 0.0  # the reduced cost that they must be under
 
@@ -90,14 +98,14 @@ class RuleEngine:
         self.arrays = build_arrays(case, self.book)
         self._make_subproblems()
         self._links: Links | None = None
-        self._nexts = self.arrays.tasks["next"].copy()  # the task on which a driver may stay with the bus
+        self.nexts = self.arrays.tasks["next"].copy()  # the task on which a driver may stay with the bus
         self._judge = PythonJudge(case, self.book) if self.book.functions else None
         self._steered: list[RuleEngine] = []  # they price for this one, by what is guessed of Python rules
 
     def _make_subproblems(self) -> None:
         arrays, kinds = self.arrays, self.arrays.kinds
         self.subproblems, self.relaxed = heuristic_subproblems(arrays), relaxed_subproblem(arrays, kinds)
-        self.relaxed_by_type = [relaxed_subproblem(arrays, kinds[k : k + 1]) for k in range(len(kinds))]
+        self.relaxed_by_type = relaxed_by_type(arrays)
         self.usual_cost, self.pay_rate = _usual_cost(self.relaxed)
 
     @property
@@ -156,7 +164,7 @@ class RuleEngine:
         for cached in ("lengths", "leftover_costs"):
             vars(part).pop(cached, None)
         part.arrays = self.arrays._replace(tasks=self.arrays.tasks[tasks])
-        part._nexts = renumber(self._nexts, tasks)
+        part.nexts = renumber(self.nexts, tasks)
         if cut_need is not None:
             part.arrays = part.arrays._replace(cut_rows=self.arrays.cut_rows.copy())
             part.arrays.cut_rows["need"] = cut_need
@@ -170,8 +178,8 @@ class RuleEngine:
         is_first = follow_ons >= 0
         tasks["sign_off"][is_first] = tasks["sign_on"][follow_ons[is_first]] = NEVER
         fixed.arrays, fixed._links = self.arrays._replace(tasks=tasks), fix_follow_ons(self.links, follow_ons)
-        is_cut = is_first | np.isin(self._nexts, follow_ons[is_first])
-        fixed._nexts = np.where(is_cut & (follow_ons != self._nexts), -1, self._nexts).astype(np.int32)
+        is_cut = is_first | np.isin(self.nexts, follow_ons[is_first])
+        fixed.nexts = np.where(is_cut & (follow_ons != self.nexts), -1, self.nexts).astype(np.int32)
         fixed._steered = [steered.with_follow_ons(follow_ons) for steered in self._steered]
         return fixed
 
@@ -223,10 +231,10 @@ class RuleEngine:
 
     def enumerate(self, limit: int) -> Candidates | None:
         """Every legal duty, or None if there may be more than `limit`."""
-        found = _room_for(self.num_tasks, limit, min(self.num_tasks, 16))
-        work, scratch = new_label_store(self.num_tasks, self.num_tasks + 1, 0), new_scratch(self.arrays)
+        found = room_for(self.num_tasks, limit, min(self.num_tasks, 16))
+        work, scratch = label_store(self.num_tasks, self.num_tasks + 1, 0), new_scratch(self.arrays)
         count = enumerate_duties(self.arrays, self.relaxed, work, scratch, found, 300 * limit + 100_000)
-        return None if count < 0 else self._legal(_first(found, count))
+        return None if count < 0 else self._legal(first_of(found, count))
 
     def generate(
         self,
@@ -253,67 +261,35 @@ class RuleEngine:
         links = sample_links(self.links, known, float(effort.breadth), int(rng.integers(2**31)))
         run = self._draw_pass(subproblem, effort, rng)
         run["slack"] = self._most_reward(subproblem, prices[self.num_tasks :])
-        found = self._label(subproblem, links, prices, run, effort.cells, ROOM * self.num_tasks + NUM_CLASSES)
+        arcs, room = make_arcs(self.arrays, subproblem, links, run), ROOM * self.num_tasks + NUM_CLASSES
+        found = run_pass(self.arrays, subproblem, arcs, self.nexts, prices, run, room)
         return found if is_relaxed else self._legal(found)
 
     def _draw_pass(self, subproblem: Subproblem, effort: PricingEffort, rng: np.random.Generator) -> Any:
         """Every setting is drawn anew, so that no duty is hidden behind the same rival on every call."""
-        run, most_use = np.zeros(1, PASS)[0], int(subproblem.limits[0]["most_use"])
+        run, most_use = new_pass(self.arrays, subproblem, effort.cells), int(subproblem.limits[0]["most_use"])
         use, idle, fatigue, spread_bias, fatigue_bias, noise, rounding, offset, salt = rng.random(9).tolist()
         finest = FINEST if self.num_tasks > FEW_TASKS else FINEST**3
-        run["first_on"], run["last_on"], run["last_task"] = -NEVER, NEVER // 2, self.num_tasks
         run["use_scale"] = effort.use_classes * finest ** (use**3) / most_use
         run["idle_scale"] = effort.idle_classes * finest ** (idle**3) / most_use
         run["fatigue_scale"] = effort.fatigue_classes * finest ** (fatigue**3)
         run["spread_bias"] = SPREAD_BIAS * self.pay_rate * spread_bias**2
         run["fatigue_bias"] = FATIGUE_BIAS * self.usual_cost * fatigue_bias
         run["noise"] = NOISE * self.usual_cost * noise**4
-        run["rounding"] = max(rounding - 0.3, 0) * _cell(subproblem, effort.cells)
+        run["rounding"] = max(rounding - 0.3, 0) * int(run["cell"])
+        run["width"] = effort.width * self.usual_cost * WIDEST_CUTOFF ** (rng.random() ** 3)
         run["offset"], run["salt"] = offset, 256 + salt * 2**15
         # Completion bounds ignore unpaid rest, so they are read as if some of what may yet come had come.
-        run["rest_credit"], run["pay_rate"] = min(0.3 + 0.9 * rng.random(), 1), self.pay_rate
+        run["rest_credit"] = min(0.3 + 0.9 * rng.random(), 1)
         run["per_task"], run["threshold"] = effort.per_task, effort.threshold
         beam = max(effort.beam * WIDEST_BEAM ** (use**3), LEAST_LABELS / max(self.num_tasks, 1))
         run["beam"] = min(beam, ROOM)
         if self.num_tasks <= FEW_TASKS:  # it can afford to look past rivals whose penalties are unseen
-            run["beam"] = NUM_CLASSES
+            run["beam"], run["width"] = NUM_CLASSES, np.inf
             run["noise"] += 2 * self.usual_cost * noise**16
             if rng.random() < CROWDED_PASSES:
                 run["lane_mask"], run["per_task"] = 7, 3 * effort.per_task
         return run
-
-    def lower_prices(
-        self, subproblem: Subproblem, prices: Floats, sign_ons: tuple[int, int], depth: int, patience: float
-    ) -> tuple[Candidates, float]:
-        """Lower `prices` until no duty of a relaxed subproblem that signs on between two times would gain.
-
-        Returns the relaxed duties that did, and the number of labels compared. A task keeps `depth` labels,
-        and past `patience` only a few; for those that it drops, prices fall further than they need.
-        """
-        run, starts = np.zeros(1, PASS)[0], self.arrays.tasks["start"]
-        first_on, last_on = sign_ons
-        run["first_on"], run["last_on"], run["per_task"] = first_on, last_on, 1
-        run["depth"], run["patience"] = depth, patience
-        latest = last_on + int(subproblem.limits[0]["most_spread"])
-        run["first_task"], run["last_task"] = np.searchsorted(starts, [first_on, latest + 1])
-        run["slack"] = ROUNDING * max(self.usual_cost, float(np.abs(prices).max()))
-        room = min(depth * self.num_tasks, 1_000_000)
-        found = self._label(subproblem, self.links, prices, run, 128, room)
-        return found, patience - float(run["patience"])
-
-    def _label(
-        self, subproblem: Subproblem, links: Links, prices: Floats, run: Any, cells: int, room: int
-    ) -> Candidates:
-        limits = subproblem.limits[0]
-        run["cell"] = _cell(subproblem, cells)
-        leave, stay = np.empty((2, self.num_tasks, limits["layers"], cells + 1), np.float32)
-        fill_completion_bounds(self.arrays, subproblem, links, prices, run, self._nexts, leave, stay)
-        work = new_label_store(self.num_tasks, room, run["depth"])
-        found = _room_for(self.num_tasks, self.num_tasks * int(run["per_task"]), 24)
-        count = label_tasks(
-            self.arrays, subproblem, links, prices, run, stay, work, new_scratch(self.arrays), found
-        )
-        return _first(found, count)
 
     def _most_reward(self, subproblem: Subproblem, row_prices: Floats) -> float:
         """About the most that the rows of the whole cut pay for a duty of the subproblem's type."""
@@ -347,10 +323,6 @@ def renumber(nexts: Ints, tasks: Ints) -> Ints:
     return number[nexts[tasks]]
 
 
-def _cell(subproblem: Subproblem, cells: int) -> int:
-    return int(subproblem.limits[0]["most_use"]) // (cells - 3) + 1
-
-
 def _usual_cost(subproblem: Subproblem) -> tuple[float, float]:
     """The cost of an ordinary duty and of one second of it: the scale of every step and penalty."""
     limits = subproblem.limits[0]
@@ -358,15 +330,3 @@ def _usual_cost(subproblem: Subproblem) -> tuple[float, float]:
     cost = float(subproblem.use_cost[day // GRAIN] + (limits["per_spread"] + limits["per_driving"]) * day)
     cost = cost if 0 < cost < np.inf else 1.0
     return cost, cost / day
-
-
-def _room_for(num_tasks: int, count: int, size: int) -> Candidates:
-    return Candidates(
-        num_tasks, np.empty(count + 1, np.int32), np.empty(count * size, np.int32), np.empty(count)
-    )
-
-
-def _first(found: Candidates, count: int) -> Candidates:
-    return Candidates(
-        found.num_tasks, found.starts[: count + 1], found.tasks[: found.starts[count]], found.costs[:count]
-    )

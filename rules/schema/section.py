@@ -40,5 +40,9 @@ Names = Annotated[tuple[str, ...], Field(min_length=1)]
 class Section(BaseModel):
     # A stop_id is text even where it looks like a number.
     model_config = ConfigDict(
-        frozen=True, extra="forbid", use_attribute_docstrings=True, coerce_numbers_to_str=True
+        frozen=True,
+        extra="forbid",
+        use_attribute_docstrings=True,
+        coerce_numbers_to_str=True,
+        defer_build=True,
     )

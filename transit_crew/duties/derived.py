@@ -65,7 +65,7 @@ def derive_cut(
     is_proven = all(part.relaxation for part in parts)
     most_changes = RUNS_A_TRIP * _differing_trips(old, case)
     if 0 < most_changes < _changed_runs(usual, cuts[0]) and not deadline.is_interrupted():
-        deadline.stretch(max(cuts[0].statistics.get("seconds", 0) - deadline.remaining(), 0))
+        deadline.stretch_to(cuts[0].statistics.get("seconds", 0))
         firmer = cut_at(_FIRM_PRICE, 0.7)
         if _changed_runs(usual, firmer) <= most_changes:
             cuts.insert(0, firmer)
@@ -73,7 +73,7 @@ def derive_cut(
         is_dear = is_proven and cuts[-1].cost > (1 + MOST_EXTRA) * fresh
         if deadline.is_interrupted() or not (is_dear or _shortfall(cuts[-1]) > _shortfall(usual)):
             break
-        deadline.stretch(max(cuts[0].statistics.get("seconds", 0) - deadline.remaining(), 0))
+        deadline.stretch_to(cuts[0].statistics.get("seconds", 0))
         cuts.append(cut_at(price, 1 if price == PRICES[-1] else 0.7))
     best = min(cuts, key=lambda cut: (_shortfall(cut), cut.cost))
     # The best that was found has paid for its changes too, so it is allowed half of the extra.
@@ -123,4 +123,4 @@ def _shortfall(cut: Cut) -> tuple[int, int]:
 def _bound(case: Case, parts: list[PartBound], cut: Cut) -> float:
     is_covered = np.ones(len(case.tasks), np.bool_)
     is_covered[[case.index[left.task_id] for left in cut.leftovers]] = False
-    return sum(part.of(is_covered) for part in parts)
+    return sum(part.of(is_covered, is_unmet=bool(cut.unmet)) for part in parts)

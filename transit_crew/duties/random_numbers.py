@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from transit_crew.model.compiled import compiled_inner
+from transit_crew.model.compiled import compiled_inline
 
 RandomStream = NDArray[np.uint64]  # one element: the generator's state
 # Callers pass an int64, or numba would compile the kernel again for each literal and each narrower type.
@@ -14,7 +14,7 @@ def make_stream(rng: np.random.Generator) -> RandomStream:
     return rng.integers(0, 2**63, 1, np.uint64)
 
 
-@compiled_inner
+@compiled_inline
 def random_fraction(stream: RandomStream) -> float:
     """SplitMix64: uniform from 0 up to 1."""
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -23,7 +23,7 @@ def random_fraction(stream: RandomStream) -> float:
     return float((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(11)) / 9007199254740992.0
 
 
-@compiled_inner
+@compiled_inline
 def random_below(stream: RandomStream, count: Integer) -> int:
     """Uniform among the whole numbers from 0 to `count - 1`."""
     return int(random_fraction(stream) * count)

@@ -42,9 +42,6 @@ def compiled_inline(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
-compiled_inner = compiled_inline
-
-
 def _compile(function: Function, **options: bool) -> Function:
     if config.DISABLE_JIT:
         return function

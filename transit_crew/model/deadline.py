@@ -72,6 +72,11 @@ class Deadline:
         self._end += granted
         return granted
 
+    def stretch_to(self, seconds: float) -> None:
+        """As `stretch`, so that so many seconds remain, even if it is overdue, but not once ended."""
+        if 0 < (lacking := _now() + seconds - self._ends()) < math.inf:
+            self.stretch(lacking)
+
     def _spare(self) -> float:
         """The most that `stretch` would grant."""
         return self._slack if self._slack > 0 or self._whole is None else self._whole._spare()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from transit_crew.model.compiled import compiled_inner, compiled_leaf
+from transit_crew.model.compiled import compiled_inline, compiled_leaf
 from transit_crew.rules.generation.arrays.records import (
     CONTINUOUS,
     MEAL,
@@ -15,13 +15,13 @@ from transit_crew.rules.generation.arrays.records import (
 from transit_crew.rules.schema.breaks import MOST_PATTERNS
 
 
-@compiled_inner
+@compiled_inline
 def clear_patterns(parts_done: Any) -> None:
     for p in range(MOST_PATTERNS):
         parts_done[p] = 0
 
 
-@compiled_inner
+@compiled_inline
 def completes_pattern(rule: Any, parts_done: Any, length: int) -> bool:
     """Give one more pause to each pattern of a continuous rule. Completing one starts them all afresh."""
     is_complete = length >= rule.full_pause
@@ -34,7 +34,7 @@ def completes_pattern(rule: Any, parts_done: Any, length: int) -> bool:
     return bool(is_complete)
 
 
-@compiled_inner
+@compiled_inline
 def _keeps_continuous(
     rule: Any, bit: int, scratch: CostingScratch, count: int, sign_on: int, sign_off: int
 ) -> bool:
@@ -56,7 +56,7 @@ def _keeps_continuous(
     return bool(clock <= rule.most)
 
 
-@compiled_inner
+@compiled_inline
 def has_total(rule: Any, bit: int, pauses: Records, count: int, sign_on: int) -> bool:
     """Whether the pauses are those that a `total` rule asks for, whether or not it applies."""
     total = longest = in_splits = 0
@@ -72,7 +72,7 @@ def has_total(rule: Any, bit: int, pauses: Records, count: int, sign_on: int) ->
     return bool(is_early and total >= rule.total and longest >= rule.one_part)
 
 
-@compiled_inner
+@compiled_inline
 def _keeps_window(rule: Any, bit: int, pauses: Records, count: int) -> bool:
     opened = closed = driving = total = pending = 0
     for p in range(count + 1):
@@ -92,7 +92,7 @@ def _keeps_window(rule: Any, bit: int, pauses: Records, count: int) -> bool:
     return True
 
 
-@compiled_inner
+@compiled_inline
 def _keeps_ratio(rule: Any, bit: int, pauses: Records, count: int) -> bool:
     total, driving = 0, pauses[count].driving_before
     for p in range(count):
@@ -102,7 +102,7 @@ def _keeps_ratio(rule: Any, bit: int, pauses: Records, count: int) -> bool:
     return bool(total * rule.one_in >= driving)
 
 
-@compiled_inner
+@compiled_inline
 def _keeps_meal(rule: Any, bit: int, pauses: Records, count: int, sign_on: int, sign_off: int) -> bool:
     origin = sign_on if rule.from_sign_on else 0
     earliest, latest = origin + rule.earliest, origin + rule.latest

@@ -5,7 +5,7 @@ from typing import Any
 
 from transit_crew.model.candidates import Candidates, Floats, Ints
 from transit_crew.model.clock import DAY
-from transit_crew.model.compiled import compiled_inner, compiled_leaf
+from transit_crew.model.compiled import compiled_inline, compiled_leaf
 from transit_crew.rules.generation.arrays import records as t
 from transit_crew.rules.generation.arrays.records import COLUMN, NEVER, CostingScratch, Records, RuleArrays
 from transit_crew.rules.generation.costs.breaks import has_total, kept_rules
@@ -26,33 +26,33 @@ from transit_crew.rules.generation.costs.gaps import (
 )
 
 
-@compiled_inner
+@compiled_inline
 def _note_pause(pause: Any, start: int, free: int, driving: int, bits: int) -> None:
     pause.start, pause.free, pause.driving_before, pause.bits = start, free, driving, bits
     pause.lead = pause.travel = pause.is_break = pause.is_split = pause.is_rest = 0
 
 
-@compiled_inner
+@compiled_inline
 def _note_repeated(measures: Floats, least: int, most: int, value: int) -> None:
     """Take in one more value of a repeated measure. The comparisons also replace the first NaN."""
     measures[least] = measures[least] if measures[least] < value else value
     measures[most] = measures[most] if measures[most] > value else value
 
 
-@compiled_inner
+@compiled_inline
 def _note_spell(measures: Floats, length: int) -> None:
     measures[COLUMN.spells] += 1
     measures[COLUMN.platform] += length
     _note_repeated(measures, COLUMN.least_spell, COLUMN.most_spell, length)
 
 
-@compiled_inner
+@compiled_inline
 def _note_stretch(measures: Floats, length: int) -> None:
     measures[COLUMN.stretches] += 1
     _note_repeated(measures, COLUMN.least_stretch, COLUMN.most_stretch, length)
 
 
-@compiled_inner
+@compiled_inline
 def _note_piece(measures: Floats, first: Any, last: Any) -> None:
     measures[COLUMN.pieces] += 1
     measures[COLUMN.short_pieces] += last.end < first.short_until
@@ -60,7 +60,7 @@ def _note_piece(measures: Floats, first: Any, last: Any) -> None:
     measures[COLUMN.remote_reliefs] += first.starts_remote + last.ends_remote
 
 
-@compiled_inner
+@compiled_inline
 def _count_routes(arrays: RuleArrays, duty: Ints, count: int, seen: Ints) -> int:
     routes = 0
     for position in range(count):
@@ -73,7 +73,7 @@ def _count_routes(arrays: RuleArrays, duty: Ints, count: int, seen: Ints) -> int
     return routes
 
 
-@compiled_inner
+@compiled_inline
 def _walk(arrays: RuleArrays, duty: Ints, count: int, scratch: CostingScratch) -> int:
     """Measure the duty and list its pauses. Returns their number, or -1 if two tasks cannot be joined."""
     shape, pauses, measures = arrays.shape[0], scratch.pauses, scratch.measures
@@ -135,7 +135,7 @@ def _walk(arrays: RuleArrays, duty: Ints, count: int, scratch: CostingScratch) -
     return num_pauses
 
 
-@compiled_inner
+@compiled_inline
 def _measure_pauses(pauses: Records, count: int, measures: Floats) -> None:
     longest, second, shortest = -1, -1, NEVER
     for p in range(count + 1):
@@ -153,7 +153,7 @@ def _measure_pauses(pauses: Records, count: int, measures: Floats) -> None:
         measures[COLUMN.least_other_breaks], measures[COLUMN.most_other_breaks] = shortest, second
 
 
-@compiled_inner
+@compiled_inline
 def _unpaid_rest(arrays: RuleArrays, pauses: Records, count: int, sign_on: int, sign_off: int) -> int:
     shape = arrays.shape[0]
     if shape.rest_cap == 0 and shape.central_cap == 0:
@@ -173,14 +173,14 @@ def _unpaid_rest(arrays: RuleArrays, pauses: Records, count: int, sign_on: int, 
     return int(min(total, cap))
 
 
-@compiled_inner
+@compiled_inline
 def _night_until(kind: Any, time: int) -> int:
     """The night that has passed from some fixed day until this time."""
     days, into_night = divmod(time - kind.night_start, DAY)
     return int(days * kind.night_length + min(into_night, kind.night_length))
 
 
-@compiled_inner
+@compiled_inline
 def _night_time(arrays: RuleArrays, kind: Any, duty: Ints, count: int) -> int:
     shape, total = arrays.shape[0], 0
     for position in range(count):
@@ -194,7 +194,7 @@ def _night_time(arrays: RuleArrays, kind: Any, duty: Ints, count: int) -> int:
     return total
 
 
-@compiled_inner
+@compiled_inline
 def _cost_as(arrays: RuleArrays, kind: Any, kept: int, duty: Ints, count: int, measures: Floats) -> float:
     cost = overtime = spread = 0.0
     for r in range(len(arrays.break_rules)):
@@ -250,7 +250,7 @@ def cost_duty(arrays: RuleArrays, duty: Ints, count: int, scratch: CostingScratc
     return math.inf
 
 
-@compiled_inner
+@compiled_inline
 def cut_weight(arrays: RuleArrays, row: int, measures: Floats) -> float:
     """What the legal duty that was costed last adds to a row of the limits on the whole cut."""
     limit = arrays.cut_rows[row]

@@ -1,6 +1,6 @@
 """Gene recombination: kernels that join two shifts into one, or exchange work between two."""
 
-from transit_crew.model.compiled import compiled_inner, compiled_leaf
+from transit_crew.model.compiled import compiled_inline, compiled_leaf
 from transit_crew.rules.generation.arrays.records import Records, RuleArrays, record
 from transit_crew.rules.generation.costs.gaps import can_follow, travel_time
 from transit_crew.rules.generation.local_search.shifts import (
@@ -19,13 +19,13 @@ from transit_crew.rules.generation.local_search.shifts import (
 CROSSING = record("x_to_y y_to_x", "", ("x", "i8"), ("y", "i8"))
 
 
-@compiled_inner
+@compiled_inline
 def deadheads_between(arrays: RuleArrays, a: int, b: int) -> int:
     """1 if the driver must ride or travel from task `a` to `b`, 0 if not, and -1 if `b` cannot follow."""
     return int(travel_time(arrays, arrays.tasks[a], arrays.tasks[b]) > 0) if can_follow(arrays, a, b) else -1
 
 
-@compiled_inner
+@compiled_inline
 def _merge(arrays: RuleArrays, shifts: Shifts, x: int, y: int, deadheads: int) -> bool:
     """Make one trial shift of the tasks of two, with so many new deadheads at most."""
     members, p, q = shifts.members, shifts.slots[x].size, shifts.slots[y].size
@@ -65,14 +65,14 @@ def recombine(costing: ShiftCosting, shifts: Shifts, order: Slots, deadheads: in
     return saved
 
 
-@compiled_inner
+@compiled_inline
 def _leads_to(arrays: RuleArrays, shifts: Shifts, x: int, i: int, y: int, j: int) -> bool:
     """Whether the tasks of shift `x` before position `i` can go on with those of `y` from position `j`."""
     members = shifts.members
     return i == 0 or j == shifts.slots[y].size or can_follow(arrays, members[x, i - 1], members[y, j])
 
 
-@compiled_inner
+@compiled_inline
 def _crossings(arrays: RuleArrays, shifts: Shifts, x: int, y: int, points: Records) -> int:
     """List the pairs of positions at which one of two shifts could go on as the other."""
     tasks, members, p, q = arrays.tasks, shifts.members, shifts.slots[x].size, shifts.slots[y].size
@@ -92,13 +92,13 @@ def _crossings(arrays: RuleArrays, shifts: Shifts, x: int, y: int, points: Recor
     return count
 
 
-@compiled_inner
+@compiled_inline
 def _append_run(shifts: Shifts, trial: int, slot: int, start: int, stop: int) -> None:
     for position in range(start, stop):
         append(shifts, trial, shifts.members[slot, position])
 
 
-@compiled_inner
+@compiled_inline
 def _splice(shifts: Shifts, trial: int, outer: tuple[int, int, int], inner: tuple[int, int, int]) -> bool:
     """Make a trial shift of `outer` with a run of its positions replaced by a run of `inner`'s."""
     (x, start, stop), (y, first, last) = outer, inner

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from transit_crew.model.candidates import Flags, Floats, Ints
 from transit_crew.model.clock import HOUR
-from transit_crew.model.compiled import compiled_inner, compiled_leaf
+from transit_crew.model.compiled import compiled_inline, compiled_leaf
 from transit_crew.rules.generation.arrays.records import CostingScratch, Records, RuleArrays, record
 from transit_crew.rules.generation.costs.duty import cost_duty, cut_weight
 
@@ -46,7 +46,7 @@ class Shifts(NamedTuple):
     used: Slots  # one number: how many slots are in use
 
 
-@compiled_inner
+@compiled_inline
 def _charge_leftovers(costing: ShiftCosting, shifts: Shifts, slot: int) -> None:
     shift = shifts.slots[slot]
     shift.is_legal = False
@@ -56,7 +56,7 @@ def _charge_leftovers(costing: ShiftCosting, shifts: Shifts, slot: int) -> None:
         shifts.weights[slot, row] = 0.0
 
 
-@compiled_inner
+@compiled_inline
 def _least_work(costing: ShiftCosting, shifts: Shifts, slot: int) -> int:
     """The time in a shift's tasks, or more than any shift may have if they are too far apart."""
     tasks, members, size = costing.arrays.tasks, shifts.members[slot], shifts.slots[slot].size
@@ -93,7 +93,7 @@ def cost_shift(costing: ShiftCosting, shifts: Shifts, slot: int) -> bool:
     return True
 
 
-@compiled_inner
+@compiled_inline
 def confirm(costing: ShiftCosting, shifts: Shifts, slot: int) -> None:
     """Python rules are slow, so they are asked only about a shift that would otherwise be kept."""
     if costing.has_functions and shifts.slots[slot].is_legal:
@@ -104,7 +104,7 @@ def confirm(costing: ShiftCosting, shifts: Shifts, slot: int) -> None:
             _charge_leftovers(costing, shifts, slot)
 
 
-@compiled_inner
+@compiled_inline
 def _miss(costing: ShiftCosting, row: int, total: float) -> float:
     limit = costing.arrays.cut_rows[row]
     shortfall = limit.need - total
@@ -114,7 +114,7 @@ def _miss(costing: ShiftCosting, row: int, total: float) -> float:
     return float((shortfall + (0.5 if limit.penalty == math.inf else 0.0)) * costing.cut_penalties[row])
 
 
-@compiled_inner
+@compiled_inline
 def _gain(costing: ShiftCosting, shifts: Shifts, x: int, y: int, lean: float) -> float:
     gain, weights = 0.0, shifts.weights
     for old, new in ((x, FIRST_TRIAL), (y, SECOND_TRIAL)):
@@ -156,7 +156,7 @@ def try_move(costing: ShiftCosting, shifts: Shifts, x: int, y: int, lean: float,
     return True
 
 
-@compiled_inner
+@compiled_inline
 def open_slot(shifts: Shifts) -> int:
     """A new, empty shift."""
     slot = int(shifts.used[0])
@@ -168,7 +168,7 @@ def open_slot(shifts: Shifts) -> int:
     return slot
 
 
-@compiled_inner
+@compiled_inline
 def append(shifts: Shifts, slot: int, task: int) -> None:
     shifts.members[slot, shifts.slots[slot].size] = task
     shifts.slots[slot].size += 1

@@ -8,7 +8,7 @@ from transit_crew.model.candidates import Candidates
 from transit_crew.model.compiled import compiled
 from transit_crew.rules.generation.arrays.records import NEVER, CostingScratch, RuleArrays
 from transit_crew.rules.generation.costs.duty import cost_duty
-from transit_crew.rules.generation.pricing.labelling import LabelStore
+from transit_crew.rules.generation.pricing.label_store import LabelStore
 from transit_crew.rules.generation.pricing.labels import (
     count_cost,
     describe_step,

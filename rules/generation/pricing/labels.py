@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from transit_crew.model.compiled import compiled_inner
+from transit_crew.model.compiled import compiled_inline
 from transit_crew.rules.generation.arrays.records import (
     NEVER,
     WHOLE_SPELLS,
@@ -37,8 +37,11 @@ COUNT_KEYS = tuple(pow(256, c, 1_000_000_007) for c in range(NUM_COUNTS))
 # `score` is the reduced cost so far without pay; `rank` adds the completion bound. For each continuous break
 # rule that it carries, a label has a clock and the parts done of each of the rule's patterns.
 # `short_until` is -NEVER once its piece is long enough. `routes` is a hash, so it may show too few.
+# `rest` is the most that has come off as unpaid rest. The `last_rest` of it began at `rest_from`, and counts
+# only if the duty goes on long enough. The central cap holds for a sign-off from `central_off` on.
 LABEL = record(
-    "begin unpaid idle rest driving spell_start stretch_start short_until routes meal origin parent task",
+    "begin unpaid idle rest driving spell_start stretch_start short_until routes meal origin parent task "
+    "last_rest rest_from central_off stands_for_others",
     "score rank",
     ("clock", "i4", MOST_CLOCKS),
     ("counts", "i2", NUM_COUNTS),
@@ -52,7 +55,7 @@ STEP = record(
 STEP = with_names(STEP, "counts", COUNTED)
 
 
-@compiled_inner
+@compiled_inline
 def describe_step(arrays: RuleArrays, a: Any, b: Any, free: int, step: Any) -> None:
     shape = arrays.shape[0]
     is_break = free >= shape.break_from
@@ -72,12 +75,12 @@ def describe_step(arrays: RuleArrays, a: Any, b: Any, free: int, step: Any) -> N
     step.driving = step.gap if is_driven else 0
 
 
-@compiled_inner
+@compiled_inline
 def use_of(limits: Any, label: Any, end: int) -> int:
     return int(label.driving if limits.tracks_driving else end - label.begin - label.unpaid - label.rest)
 
 
-@compiled_inner
+@compiled_inline
 def _run_clocks(subproblem: Subproblem, label: Any, driving: int, work: int) -> bool:
     for r in range(len(subproblem.clocks)):
         label.clock[r] += work if subproblem.clocks[r].on_work else driving
@@ -86,7 +89,7 @@ def _run_clocks(subproblem: Subproblem, label: Any, driving: int, work: int) -> 
     return True
 
 
-@compiled_inner
+@compiled_inline
 def _pause(
     subproblem: Subproblem, label: Any, start: int, free: int, gap: int, lead: int, travel: int, bits: int
 ) -> None:
@@ -108,7 +111,7 @@ def _pause(
         label.meal += inside if inside >= limits.meal_part else 0
 
 
-@compiled_inner
+@compiled_inline
 def _count_bits(bits: int) -> int:
     count = 0
     while bits:
@@ -116,7 +119,7 @@ def _count_bits(bits: int) -> int:
     return count
 
 
-@compiled_inner
+@compiled_inline
 def _work_task(arrays: RuleArrays, subproblem: Subproblem, label: Any, task: Any) -> bool:
     """Add the task itself to a label that has reached its start. False if that breaks a limit."""
     limits, since = subproblem.limits[0], task.start
@@ -145,18 +148,18 @@ def _work_task(arrays: RuleArrays, subproblem: Subproblem, label: Any, task: Any
     )
 
 
-@compiled_inner
+@compiled_inline
 def start_label(arrays: RuleArrays, subproblem: Subproblem, task: Any, cost: float, label: Any) -> bool:
     """Make the label of a duty that begins with this task, whose own reduced cost is `cost`."""
-    limits, shape, lead = subproblem.limits[0], arrays.shape[0], task.start - task.sign_on
+    limits, lead = subproblem.limits[0], task.start - task.sign_on
     label.score = cost + limits.per_spread * lead + limits.per_travel * task.travel_on
     label.score += limits.spells_cost[1] + limits.stretches_cost[1] + limits.pieces_cost[1]
     label.score += boarding_cost(limits, task) + charge(limits.per_car_journeys, task.car_on != 0)
     label.begin, label.origin, label.parent = task.sign_on, task.start_place, -1
     label.unpaid = label.idle = label.driving = label.meal = label.routes = 0
     label.short_until = task.short_until
-    # A bound must allow that all unpaid rest is yet to come off.
-    label.rest = max(shape.rest_cap, shape.central_cap) if limits.is_relaxed else 0
+    label.rest = label.last_rest = label.stands_for_others = 0
+    label.rest_from, label.central_off = -NEVER, NEVER
     label.spell_start = label.stretch_start = task.start
     for c in range(NUM_COUNTS):
         label.counts[c] = 0
@@ -167,7 +170,7 @@ def start_label(arrays: RuleArrays, subproblem: Subproblem, task: Any, cost: flo
     return _run_clocks(subproblem, label, 0, lead) and _work_task(arrays, subproblem, label, task)
 
 
-@compiled_inner
+@compiled_inline
 def rest_after(shape: Any, label: Any, step: Any) -> int:
     if not step.is_rest:
         return int(label.rest)
@@ -177,13 +180,42 @@ def rest_after(shape: Any, label: Any, step: Any) -> int:
     )
 
 
-@compiled_inner
+@compiled_inline
+def _take_rest(shape: Any, old: Any, step: Any, end: int, new: Any) -> None:
+    new.rest, new.last_rest, new.rest_from = rest_after(shape, old, step), old.last_rest, old.rest_from
+    new.central_off, start = old.central_off, step.start + step.late + step.lead
+    if new.rest > old.rest:
+        new.last_rest, new.rest_from = new.rest - old.rest, max(start, old.begin + shape.rest_margin)
+    if new.rest_from + max(new.last_rest, shape.rest_part) + shape.rest_margin <= end:
+        new.last_rest, new.rest_from = 0, -NEVER
+    central = max(start, old.begin + shape.central_margin) + shape.central_part
+    if step.is_rest and central <= start + step.free:
+        new.central_off = min(old.central_off, central + shape.central_margin)
+
+
+@compiled_inline
+def rest_at(shape: Any, label: Any, sign_off: int) -> int:
+    """The most unpaid rest that the label's duty has if it signs off then, but for the lower cap."""
+    last = sign_off - shape.rest_margin - label.rest_from
+    return int(label.rest - label.last_rest + (min(last, label.last_rest) if last >= shape.rest_part else 0))
+
+
+@compiled_inline
+def rest_lost(shape: Any, limits: Any, label: Any, sign_off: int) -> int:
+    """How much of the label's rest is paid after all if it signs off then."""
+    if shape.rest_needs >= 0 and limits.meal_bit == 1 << shape.rest_needs and label.meal < limits.meal_need:
+        return int(label.rest)
+    rest = rest_at(shape, label, sign_off)
+    return int(label.rest - (rest if sign_off >= label.central_off else min(rest, shape.rest_cap)))
+
+
+@compiled_inline
 def short_cost(limits: Any, label: Any) -> float:
     """What it costs to end the label's piece now."""
     return charge(limits.per_short_pieces, label.short_until > -NEVER)
 
 
-@compiled_inner
+@compiled_inline
 def count_cost(limits: Any, label: Any, step: Any) -> float:
     cost = short_cost(limits, label) if step.pieces else 0.0
     for c in range(NUM_COUNTS):
@@ -192,7 +224,7 @@ def count_cost(limits: Any, label: Any, step: Any) -> float:
     return cost
 
 
-@compiled_inner
+@compiled_inline
 def extend_label(
     arrays: RuleArrays, subproblem: Subproblem, old: Any, step: Any, task: Any, new: Any
 ) -> bool:
@@ -212,7 +244,8 @@ def extend_label(
     new.begin, new.origin, new.meal = old.begin, old.origin, old.meal
     new.short_until, new.routes = task.short_until if step.pieces else old.short_until, old.routes
     new.unpaid, new.idle = old.unpaid + step.unpaid, old.idle + step.idle
-    new.rest, new.driving = rest_after(arrays.shape[0], old, step), old.driving + step.driving + step.late
+    new.driving, new.stands_for_others = old.driving + step.driving + step.late, old.stands_for_others
+    _take_rest(arrays.shape[0], old, step, task.end, new)
     for r in range(MOST_CLOCKS):
         new.clock[r] = old.clock[r]
         for p in range(MOST_PATTERNS):
@@ -232,7 +265,7 @@ def extend_label(
     return _run_clocks(subproblem, new, step.driving, 0) and _work_task(arrays, subproblem, new, task)
 
 
-@compiled_inner
+@compiled_inline
 def fatigue_of(subproblem: Subproblem, label: Any, end: int) -> float:
     """How near the driver is to needing a break, from 0 to 1."""
     limits = subproblem.limits[0]
@@ -244,7 +277,7 @@ def fatigue_of(subproblem: Subproblem, label: Any, end: int) -> float:
     return float(fatigue)
 
 
-@compiled_inner
+@compiled_inline
 def class_of(shape: Any, limits: Any, run: Any, label: Any, use: int, end: int, fatigue: float) -> int:
     """Labels of one class compete for one place; those that need different futures are kept apart."""
     number = int(max(use, 0) * run.use_scale + run.offset)
@@ -261,51 +294,22 @@ def class_of(shape: Any, limits: Any, run: Any, label: Any, use: int, end: int, 
     return int(((number + run.salt) * 0x2545F4914F6CDD1D >> 52) & (NUM_CLASSES - 1))
 
 
-@compiled_inner
-def dominates(subproblem: Subproblem, a: Any, b: Any) -> bool:
-    """Dominance, in a relaxed subproblem: `a` can be finished in every way that `b` can, at no more cost."""
-    limits = subproblem.limits[0]
-    if a.score > b.score or a.begin < b.begin or a.begin + a.unpaid < b.begin + b.unpaid:
-        return False
-    if a.routes & ~b.routes or (
-        a.short_until > b.short_until and a.score + limits.per_short_pieces > b.score
-    ):
-        return False
-    if (
-        (limits.most_work < NEVER and a.begin + a.idle < b.begin + b.idle)
-        or (limits.most_driving < NEVER and a.driving > b.driving)
-        or (limits.most_spell < NEVER and a.spell_start < b.spell_start)
-        or (limits.most_stretch < NEVER and a.stretch_start < b.stretch_start)
-    ):
-        return False
-    for c in range(NUM_COUNTS):
-        if limits.is_watched[c] and a.counts[c] > b.counts[c]:
-            return False
-    for r in range(len(subproblem.clocks)):
-        if a.clock[r] > b.clock[r]:
-            return False
-        # Being further into a pattern can be worse: it resets the clock sooner, and spends a pause on it.
-        for p in range(MOST_PATTERNS):
-            if a.parts_done[r, p] != b.parts_done[r, p]:
-                return False
-    return True
-
-
-@compiled_inner
+@compiled_inline
 def may_close(shape: Any, limits: Any, label: Any, task: Any) -> bool:
     """Whether a duty that ends here has the minimums that the subproblem knows of."""
     for c in range(NUM_COUNTS):
         if label.counts[c] < limits.least_counts[c]:
             return False
     spread = task.sign_off - label.begin
+    work = spread - label.idle - label.rest + rest_lost(shape, limits, label, task.sign_off)
     return bool(
-        (limits.is_relaxed or not shape.same_place or label.origin == task.end_place)
+        (not shape.same_place or label.origin == task.end_place)
+        and (work < limits.meal_from or label.meal >= limits.meal_need)
         and spread >= limits.least_spread
         and spread - label.idle >= limits.least_work
         and spread - label.unpaid >= limits.least_paid
         and label.driving >= limits.least_driving
         and task.end - label.spell_start >= limits.least_spell
         and task.end - label.stretch_start >= limits.least_stretch
-        and task.sign_off >= limits.earliest_off
         and label.score < math.inf
     )

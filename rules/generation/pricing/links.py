@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from transit_crew.model.candidates import Candidates, Ints
-from transit_crew.model.compiled import compiled, compiled_inner
+from transit_crew.model.compiled import compiled, compiled_inline
 from transit_crew.rules.generation.arrays.records import RuleArrays
 from transit_crew.rules.generation.costs.gaps import (
     ends_piece,
@@ -32,7 +32,7 @@ class Links(NamedTuple):
     before: Ints
 
 
-@compiled_inner
+@compiled_inline
 def link_free(arrays: RuleArrays, limits: Any, a: Any, b: Any) -> int:
     """As `free_time`, but negative too where the subproblem has no use for the link."""
     shape, free = arrays.shape[0], free_time(arrays, a, b)
@@ -43,24 +43,24 @@ def link_free(arrays: RuleArrays, limits: Any, a: Any, b: Any) -> int:
     return free
 
 
-@compiled_inner
+@compiled_inline
 def charge(rate: float, is_due: bool) -> float:
     """A rate may be infinite, and cannot be multiplied by zero."""
     return rate if is_due else 0.0
 
 
-@compiled_inner
+@compiled_inline
 def boarding_cost(limits: Any, task: Any) -> float:
     return charge(limits.per_remote_reliefs, task.starts_remote != 0)
 
 
-@compiled_inner
+@compiled_inline
 def alighting_cost(limits: Any, task: Any) -> float:
     remote = charge(limits.per_remote_reliefs, task.ends_remote != 0)
     return remote + charge(limits.per_buses_left, task.leaves_bus != 0)
 
 
-@compiled_inner
+@compiled_inline
 def link_cost(arrays: RuleArrays, limits: Any, a: Any, b: Any, free: int) -> float:
     """What a link costs apart from pay and the counts that a label carries."""
     cost = limits.per_spread * (b.start - a.end) + limits.per_travel * travel_time(arrays, a, b)

@@ -50,10 +50,11 @@ _LEAST = {
 
 # `use` is the clock that costs are most sensitive to: paid time, or driving where time is not paid for.
 # `meal_*` describe pauses that a duty will need, so that labels that have them are kept apart.
+# From `meal_from` of work, a duty without them is refused.
 RESOURCE_LIMITS = record(
     " ".join([*_MOST, *_LEAST])
-    + " is_relaxed kind tracks_driving most_use layers least_break"
-    + " meal_bit meal_part meal_need meal_earliest meal_latest meal_from_sign_on",
+    + " is_relaxed kind tracks_driving most_use layers layers_are_pieces least_break"
+    + " meal_bit meal_part meal_need meal_from meal_earliest meal_latest meal_from_sign_on",
     " ".join(f"per_{name}" for name in ("spread", "travel", "driving", *RATED)),
     ("least_counts", "i4", len(COUNTED)),
     ("is_watched", "i4", len(COUNTED)),  # 1 if what one more costs depends on the count so far
@@ -70,16 +71,75 @@ class Subproblem(NamedTuple):
     spread_cost: Floats  # never falling; beyond `per_spread`
 
 
-def relaxed_subproblem(arrays: RuleArrays, kinds: Records) -> Subproblem:
+def relaxed_by_type(arrays: RuleArrays, row_prices: Floats | None = None) -> list[Subproblem]:
+    """One for each duty type that no other's covers."""
+    kept: list[Subproblem] = []
+    for k in range(len(arrays.kinds)):
+        rewards = None if row_prices is None else _rewards(arrays, k, row_prices)
+        new = relaxed_subproblem(arrays, arrays.kinds[k : k + 1], rewards)
+        if not any(_covers(old, new) for old in kept):
+            kept = [*(old for old in kept if not _covers(new, old)), new]
+    return kept
+
+
+def _rewards(arrays: RuleArrays, kind: int, row_prices: Floats) -> Records:
+    """The most that the rows of the whole cut pay for a duty of one type, as hinges that lower its cost."""
+    hinges, own = [], _hinges(arrays, arrays.kinds[kind])
+    for row, price, is_counted in zip(arrays.cut_rows, row_prices, arrays.cut_types[:, kind], strict=True):
+        measure, per_unit, member = (
+            row["measure"],
+            row["per_unit"] * is_counted,
+            row["per_member"] * is_counted,
+        )
+        is_sure = row["first_hinge"] == row["last_hinge"]  # to be a member, if it is of the type
+        if is_sure and (per_unit < 0 or measure == COLUMN.spread):
+            hinges.append((1, 0, -price * per_unit, measure, t.COST))
+        elif per_unit > 0:
+            longest = min(_limit(own, measure, 1), _limit(own, COLUMN.spread, 1), _longest_spread(arrays))
+            member += per_unit * longest
+        fixed = row["each"] + (member if is_sure else max(member, 0))
+        hinges.append((1, 0, -price * fixed, COLUMN.duty, t.COST))
+    return np.array(hinges, t.HINGE)
+
+
+def relaxed_subproblem(arrays: RuleArrays, kinds: Records, rewards: Records | None = None) -> Subproblem:
     rules = arrays.break_rules
     required = int(np.bitwise_and.reduce(kinds["required"]))
     certain = [r for r in _hard_rules(rules, required) if not rules[r]["or_else"]]
-    subproblem = _subproblem(arrays, list(kinds), [r for r in certain if rules[r]["kind"] == t.CONTINUOUS])
+    each = [_hinges(arrays, kind) for kind in kinds]
+    each = each if rewards is None else [np.concatenate([hinges, rewards]) for hinges in each]
+    subproblem = _subproblem(arrays, each, [r for r in certain if rules[r]["kind"] == t.CONTINUOUS])
     subproblem.limits["is_relaxed"] = True
-    for name in _LEAST.keys() - {"earliest_on"}:  # a minimum would spoil dominance
-        subproblem.limits[name] = -NEVER
-    subproblem.limits["least_counts"] = subproblem.limits["least_break"] = 0
+    if totals := [r for r in certain if rules[r]["kind"] == t.TOTAL]:
+        r = min(totals, key=lambda r: rules[r]["work_from"])
+        rule = rules[r]
+        part, need = max(rule["min_part"], rule["one_part"]), rule["one_part"] or rule["total"]
+        meal = {"bit": 1 << r, "part": part, "need": need, "from": rule["work_from"]}
+        for name, value in (meal | {"earliest": -NEVER, "latest": NEVER}).items():
+            subproblem.limits[f"meal_{name}"] = value
     return subproblem
+
+
+def _covers(wide: Subproblem, narrow: Subproblem) -> bool:
+    """Whether the first allows every duty that the second does, at no higher cost."""
+    a, b = wide.limits[0], narrow.limits[0]
+    names = RESOURCE_LIMITS.names or ()
+    lower = [
+        *_LEAST,
+        "least_break",
+        "least_counts",
+        "count_costs",
+        *(n for n in names if n.startswith("per_")),
+    ]
+    same = ["tracks_driving", "clock_bits", *(name for name in names if name.startswith("meal_"))]
+    size = len(narrow.use_cost)
+    return bool(
+        all(a[name] >= b[name] for name in _MOST)
+        and all(np.all(a[name] <= b[name]) for name in lower)
+        and all(np.all(a[name] == b[name]) for name in same)
+        and np.all(wide.use_cost[:size] <= narrow.use_cost)
+        and np.all(wide.spread_cost[:size] <= narrow.spread_cost)
+    )
 
 
 def heuristic_subproblems(arrays: RuleArrays) -> list[Subproblem]:
@@ -87,7 +147,7 @@ def heuristic_subproblems(arrays: RuleArrays) -> list[Subproblem]:
     for number, kind in enumerate(arrays.kinds):
         for rules in islice(_ways_to_comply(arrays.break_rules, kind["required"]), MOST_VARIANTS):
             for meal in _meals(arrays, kind, rules)[:MOST_VARIANTS]:
-                subproblem = _subproblem(arrays, [kind], rules)
+                subproblem = _subproblem(arrays, [_hinges(arrays, kind)], rules)
                 for name, value in {"kind": number, **meal}.items():
                     subproblem.limits[name] = value
                 subproblems += [subproblem, *_with_long_windows(subproblem)]
@@ -167,14 +227,15 @@ def _never_falling(curve: Floats) -> Floats:
     return np.ascontiguousarray(np.minimum.accumulate(curve[::-1])[::-1])
 
 
-def _subproblem(arrays: RuleArrays, kinds: list[Any], rules: list[int]) -> Subproblem:
-    each = [_hinges(arrays, kind) for kind in kinds]
+def _subproblem(arrays: RuleArrays, each: list[Records], rules: list[int]) -> Subproblem:
+    """`each` has the hinges of each of its duty types."""
     records = np.zeros(1, RESOURCE_LIMITS)
     limits = records[0]
     for name, measure in _MOST.items():
         limits[name] = max(_limit(hinges, measure, 1) for hinges in each)
     for name, measure in _LEAST.items():
         limits[name] = min(_limit(hinges, measure, -1) for hinges in each)
+    limits["meal_from"] = NEVER
     limits["most_spell"] = min(limits["most_spell"], limits["most_stretch"])
     limits["per_spread"], limits["per_travel"], limits["per_driving"] = (
         min(_rate(hinges, measure) for hinges in each)
@@ -205,14 +266,25 @@ def _set_counts(limits: Any, each: list[Records]) -> None:
     for name in RATED:
         rising = [_curve(hinges[hinges["sign"] > 0], [getattr(COLUMN, name)], counts[:2]) for hinges in each]
         limits[f"per_{name}"] = min(curve[1] for curve in rising)  # charges are convex, so the first is least
-    spells = int(np.isfinite(limits["spells_cost"][1:]).sum())
-    limits["layers"] = spells if 1 <= spells <= MOST_LAYERS else 1
+    spells, pieces = _layers(limits["spells_cost"]), _layers(limits["pieces_cost"])
+    limits["layers"], limits["layers_are_pieces"] = max(spells, pieces), pieces > spells
+
+
+def _layers(steps: Floats) -> int:
+    """The values of a count that completion bounds tell apart: all allowed, or until it gets dearer."""
+    for is_beyond in (np.isinf(steps), steps > steps[2]):
+        if 1 <= (layers := int(is_beyond.argmax()) - 1) <= MOST_LAYERS:
+            return layers
+    return 1
+
+
+def _longest_spread(arrays: RuleArrays) -> int:
+    return int(arrays.tasks["end"].max(initial=0)) - int(arrays.tasks["start"].min(initial=0)) + DAY
 
 
 def _curves(arrays: RuleArrays, limits: Any, each: list[Records]) -> tuple[Floats, Floats]:
-    tasks, shape = arrays.tasks, arrays.shape[0]
-    day = int(tasks["end"].max(initial=0)) - int(tasks["start"].min(initial=0)) + DAY
-    limits["most_spread"] = min(limits["most_spread"], day)
+    shape = arrays.shape[0]
+    limits["most_spread"] = min(limits["most_spread"], _longest_spread(arrays))
     at = np.arange(0.0, limits["most_spread"] + 2 * GRAIN, GRAIN)
     spread = np.min([_curve(hinges, [COLUMN.spread], at, GRAIN) for hinges in each], axis=0)
     # A limit or a charge on work says something of paid time only if that can never be more.

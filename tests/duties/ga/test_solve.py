@@ -7,7 +7,7 @@ import pytest
 from tests.duties.ga.cases import optimum, task_ids, town
 from tests.rules.sketches import sketch, task
 from transit_crew.duties.ga import parts
-from transit_crew.duties.ga.bounds.proof import flat_prices
+from transit_crew.duties.ga.bounds.flat_prices import flat_prices
 from transit_crew.duties.ga.rounding import exact
 from transit_crew.duties.search import Search
 from transit_crew.duties.solve import cut_duties
@@ -39,12 +39,11 @@ def test_small_cases_reach_the_optimum_and_no_bound_passes_it(name, seed, monkey
     case, book = town(seed, 3), load_rules(name)
     cut = cut_duties(case, book, brief())
     monkeypatch.setattr(exact, "MOST_TASKS", 0)
-    evolved = cut_duties(case, book, brief(8))
+    runs = [cut_duties(case, book, Search(seed=draw, generations=8)) for draw in range(3)]
     best = optimum(RuleEngine(case, book), cut.cost)
     assert cut.cost == pytest.approx(best)
-    assert evolved.cost <= 1.005 * best
-    assert 0.7 * best < min(cut.lower_bound, evolved.lower_bound)
-    assert max(cut.lower_bound, evolved.lower_bound) <= best + 1e-6
+    assert sorted(run.cost for run in runs)[1] <= 1.005 * best  # the median: one draw says little
+    assert all(0.93 * best < each.lower_bound <= best + 1e-6 for each in (cut, *runs))
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -1,19 +1,21 @@
-"""Splitting a case into parts that are solved one after the other."""
+"""Splitting a case into parts that are solved apart."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from transit_crew.model.candidates import Ints
+from transit_crew.duties.ga.bounds.flat_prices import flat_prices
+from transit_crew.model.candidates import Floats, Ints
 from transit_crew.rules.generation.engine import RuleEngine
 
-LARGEST_PART = 6000  # tasks; the links of a part grow with the square of this
+LARGEST_PART = 8000  # tasks; the links of a part grow with the square of this
 
 
 class Part(NamedTuple):
     tasks: Ints
     engine: RuleEngine
     is_whole: bool  # no duty or limit joins its tasks to others, so it can be proven by itself
+    flat_prices: Floats | None = None  # those of its whole depot, if that was halved
 
 
 def split(engine: RuleEngine, tasks: Ints) -> list[Part]:
@@ -25,6 +27,9 @@ def split(engine: RuleEngine, tasks: Ints) -> list[Part]:
     pieces = sorted(
         ((piece, len(group) == 1) for group in groups for piece in group), key=lambda p: len(p[0])
     )
+    flat = np.zeros(engine.num_tasks)
+    for whole in (np.sort(np.concatenate(group)) for group in groups if len(group) > 1):
+        flat[whole] = flat_prices(engine.part(whole))
     # Each part keeps the limits on the whole cut by itself, and takes its share of a count.
     shares = (
         np.cumsum([0, *(engine.lengths[piece].sum() for piece, _ in pieces)]) / engine.lengths[tasks].sum()
@@ -32,7 +37,12 @@ def split(engine: RuleEngine, tasks: Ints) -> list[Part]:
     needs = np.round(shares[:, None] * rows["need"])
     needs[-1] = rows["need"]
     return [
-        Part(piece, engine.part(piece, need), is_whole and (len(pieces) == 1 or not len(rows)))
+        Part(
+            piece,
+            engine.part(piece, need),
+            is_whole and (len(pieces) == 1 or not len(rows)),
+            None if is_whole else flat[piece],
+        )
         for (piece, is_whole), need in zip(pieces, np.diff(needs, axis=0), strict=True)
     ]
 

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from transit_crew.duties.coverable import find_coverable
+from transit_crew.duties.ga.genetic.evolution import LEAST_SECONDS
 from transit_crew.duties.ga.part_job import PartJob, PartResult
 from transit_crew.duties.ga.parts import Part, split
 from transit_crew.duties.ga.relaxation.pool import renumbered, within
@@ -76,6 +77,7 @@ def _search_all(jobs: list[PartJob], placement: Placement, log: "_Log", deadline
 
     def run(position: int, share: Deadline, *, is_start: bool = False) -> None:
         job = jobs[position]
+        share.stretch_to(LEAST_SECONDS)
         if log.has_result(position) and share.is_over():
             return
         is_long = len(job.part.tasks) >= _PROCESS_TASKS and share.remaining() >= _PROCESS_SECONDS

@@ -7,7 +7,7 @@ import numpy as np
 from transit_crew.duties.random_numbers import Integer, RandomStream, random_below, random_fraction
 from transit_crew.duties.selection.columns import NOTHING, Longs, Picks, holders_by_task
 from transit_crew.model.candidates import Candidates, Floats, Ints
-from transit_crew.model.compiled import compiled_inner, compiled_leaf
+from transit_crew.model.compiled import compiled_inline, compiled_leaf
 
 
 class SparseSet(NamedTuple):
@@ -64,14 +64,14 @@ def load(cover: Cover, picks: Picks, weights: Longs | None = None) -> None:
     move_to(cover, picks)
 
 
-@compiled_inner
+@compiled_inline
 def _add(numbers: SparseSet, item: Integer) -> None:
     numbers.items[numbers.size[0]] = item
     numbers.places[item] = numbers.size[0]
     numbers.size[0] += 1
 
 
-@compiled_inner
+@compiled_inline
 def _discard(numbers: SparseSet, item: Integer) -> None:
     numbers.size[0] -= 1
     last = numbers.items[numbers.size[0]]
@@ -122,7 +122,7 @@ def move_to(cover: Cover, picks: Picks) -> None:
         flip(cover, np.int64(chosen.items[chosen.size[0] - 1]))
 
 
-@compiled_inner
+@compiled_inline
 def copy_chosen(cover: Cover, into: Picks) -> int:
     """Copy the chosen candidates, and return their number."""
     for place in range(cover.chosen.size[0]):
@@ -130,7 +130,7 @@ def copy_chosen(cover: Cover, into: Picks) -> int:
     return int(np.int64(cover.chosen.size[0]))
 
 
-@compiled_inner
+@compiled_inline
 def cost_of(cover: Cover, costs: Floats) -> float:
     total = 0.0
     for place in range(cover.chosen.size[0]):

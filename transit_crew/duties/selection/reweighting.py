@@ -6,7 +6,7 @@ from transit_crew.duties.random_numbers import Integer, RandomStream, random_bel
 from transit_crew.duties.selection.columns import Longs, Picks
 from transit_crew.duties.selection.cover import Cover, copy_chosen, cost_of, flip, load
 from transit_crew.model.candidates import Floats
-from transit_crew.model.compiled import compiled_inner, compiled_leaf
+from transit_crew.model.compiled import compiled_inline, compiled_leaf
 from transit_crew.model.deadline import Deadline
 
 _CELLS_BETWEEN_CHECKS = 20_000_000  # of the deadline
@@ -72,7 +72,7 @@ def _take_steps(
     return size
 
 
-@compiled_inner
+@compiled_inline
 def _most_useful(cover: Cover, costs: Floats, task: Integer, moved_at: Longs, tabu_from: int) -> np.int64:
     """Of a task's candidates that have not moved of late; the one that has rested longest wins a tie."""
     best, least = cover.holders[cover.holder_starts[task]], np.inf
@@ -86,7 +86,7 @@ def _most_useful(cover: Cover, costs: Floats, task: Integer, moved_at: Longs, ta
     return np.int64(best)
 
 
-@compiled_inner
+@compiled_inline
 def _least_missed(cover: Cover, costs: Floats, moved_at: Longs, spared: np.int64) -> np.int64:
     best, least = cover.chosen.items[0], np.inf
     for place in range(cover.chosen.size[0]):

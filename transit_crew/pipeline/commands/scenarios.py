@@ -24,6 +24,7 @@ from transit_crew.rules.checking.explain import idle_rules
 from transit_crew.rules.schema.book import RuleBook
 
 FORMAT_VERSION = 1
+_USUAL_TIMES = 3.5  # a plan's time gives way to a hard case, and this does not
 _WRITING_SECONDS = 0.05  # for each scenario
 _WRITING_SECONDS_A_TASK = 1e-4
 
@@ -52,7 +53,7 @@ def write_scenarios(
     warn_of_other_book(source, project)
     solving = deadline.share(
         keep=count * (_WRITING_SECONDS + _WRITING_SECONDS_A_TASK * len(case.tasks)),
-        at_most=request.cuts * usual_seconds([case], search, deadline),
+        at_most=request.cuts * _USUAL_TIMES * usual_seconds([case], search, deadline),
     )
     plans = find_scenarios(case, book, request, search, solving, watcher)
     is_complete = not (plans[0].cut.leftovers or plans[0].cut.unmet)

@@ -21,9 +21,9 @@ from transit_crew.pipeline.stages.recut import Recut
 from transit_crew.rules.schema.book import RuleBook
 
 # With no limit from the user, the searches of a plan together take this long, unless one needs more.
-_USUAL_SECONDS = 3.0
-_USUAL_SECONDS_A_TASK = 0.005
-_USUAL_SLACK = 2  # times that, at the most
+_USUAL_SECONDS = 1.0
+_USUAL_SECONDS_A_TASK = 0.0012
+_USUAL_SLACK = 4  # times that, at the most
 
 _DERIVED_SHARE = 0.6  # of the time of a fresh cut; the rest goes to the day that it is derived from
 _LEAST_SIZE = 100  # tasks: a smaller day gets as much of the time as one of this size

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transit_crew.model.clock import DAY
-from transit_crew.model.compiled import compiled_inline, compiled_inner, compiled_leaf
+from transit_crew.model.compiled import compiled_inline, compiled_leaf
 
 Longs = NDArray[np.int64]
 
@@ -74,7 +74,7 @@ def fittest_week(limits: WeekLimits, row: int, weeks: Longs, pins: Longs, among:
     return best
 
 
-@compiled_inner
+@compiled_inline
 def _count_faults(limits: WeekLimits, row: int, week: Longs, pins: Longs, is_whole: bool, most: int) -> int:
     """It may stop counting above `most`."""
     duties, faults, count, last, worked = limits.duties, 0, 0, 0, 0
@@ -117,7 +117,7 @@ def _count_faults(limits: WeekLimits, row: int, week: Longs, pins: Longs, is_who
     return int(faults or (is_whole and limits.is_banned[slot_of(row, week)]))
 
 
-@compiled_inner
+@compiled_inline
 def _unsteadiness(limits: WeekLimits, week: Longs) -> int:
     """How far the sign-on moves through the week, with half a day for each run of days off."""
     total, before = 0, OFF
@@ -130,7 +130,7 @@ def _unsteadiness(limits: WeekLimits, week: Longs) -> int:
     return total
 
 
-@compiled_inner
+@compiled_inline
 def _settled(week: Longs, pins: Longs) -> int:
     """The days that no exchange may touch, as bits."""
     days = 0
@@ -139,7 +139,7 @@ def _settled(week: Longs, pins: Longs) -> int:
     return days
 
 
-@compiled_inner
+@compiled_inline
 def _exchange(mask: int, one: Longs, other: Longs, new_one: Longs, new_other: Longs) -> None:
     for day in range(7):
         a, b = one[day], other[day]
@@ -199,7 +199,7 @@ def mend_weeks(
     return budget
 
 
-@compiled_inner
+@compiled_inline
 def _find_partners(
     limits: WeekLimits, weeks: Longs, pins: Longs, row: int, partners: Longs, barred: Longs
 ) -> int:
@@ -216,7 +216,7 @@ def _find_partners(
     return min(seen, _PARTNERS)
 
 
-@compiled_inner
+@compiled_inline
 def _depot_of(limits: WeekLimits, week: Longs) -> int:
     duty = OFF
     for day in range(7):

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from transit_crew.model.candidates import Ints
-from transit_crew.model.compiled import as_int, compiled_inner, compiled_leaf
+from transit_crew.model.compiled import as_int, compiled_inline, compiled_leaf
 from transit_crew.vehicles.flexible.arrays import FlexArrays
 from transit_crew.vehicles.flexible.schedule import LEAST_GAIN, VehicleSchedule, choose_base, set_working
 from transit_crew.vehicles.flexible.timing import cost_working, may_follow
@@ -19,12 +19,12 @@ class JobSegment(NamedTuple):
     end: int
 
 
-@compiled_inner
+@compiled_inline
 def _job_at(schedule: VehicleSchedule, index: int, at: int) -> int:
     return as_int(schedule.jobs[index, at]) if 0 <= at < schedule.workings[index]["size"] else -1
 
 
-@compiled_inner
+@compiled_inline
 def _is_in_time(arrays: FlexArrays, schedule: VehicleSchedule, a: int, i: int, b: int, j: int) -> bool:
     """Whether `a` can be free at position `i` before `b` must go on at `j`. Any swap there needs it."""
     if i == 0 or j == schedule.workings[b]["size"]:
@@ -33,7 +33,7 @@ def _is_in_time(arrays: FlexArrays, schedule: VehicleSchedule, a: int, i: int, b
     return bool(one["end"] + one["least"] * arrays.step <= two["start"] + two["most"] * arrays.step)
 
 
-@compiled_inner
+@compiled_inline
 def _may_replace(arrays: FlexArrays, schedule: VehicleSchedule, old: JobSegment, new: JobSegment) -> bool:
     base = schedule.workings[old.working]["base"]
     before, after = _job_at(schedule, old.working, old.start - 1), _job_at(schedule, old.working, old.end)
@@ -43,7 +43,7 @@ def _may_replace(arrays: FlexArrays, schedule: VehicleSchedule, old: JobSegment,
     return is_empty or may_follow(arrays, base, schedule.jobs[new.working, new.end - 1], after)
 
 
-@compiled_inner
+@compiled_inline
 def _replace(schedule: VehicleSchedule, old: JobSegment, new: JobSegment, into: Ints) -> int:
     """Write a working with one segment in place of another, and return its size."""
     size = 0
@@ -56,7 +56,7 @@ def _replace(schedule: VehicleSchedule, old: JobSegment, new: JobSegment, into: 
     return size
 
 
-@compiled_inner
+@compiled_inline
 def _lower_bound(arrays: FlexArrays, base: int, jobs: Ints, count: int) -> float:
     """What a working costs at the least: its vehicle and its dead running."""
     if count == 0:
@@ -69,7 +69,7 @@ def _lower_bound(arrays: FlexArrays, base: int, jobs: Ints, count: int) -> float
     return float(cost + arrays.pull_ins[base, jobs[count - 1]]["cost"])
 
 
-@compiled_inner
+@compiled_inline
 def _gain(arrays: FlexArrays, schedule: VehicleSchedule, one: JobSegment, two: JobSegment) -> float:
     if not (_may_replace(arrays, schedule, one, two) and _may_replace(arrays, schedule, two, one)):
         return 0.0

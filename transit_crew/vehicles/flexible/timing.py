@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from transit_crew.model.candidates import Ints
-from transit_crew.model.compiled import as_flag, as_int, compiled_inner, compiled_leaf
+from transit_crew.model.compiled import as_flag, as_int, compiled_inline, compiled_leaf
 from transit_crew.vehicles.flexible.arrays import NEVER, FlexArrays
 from transit_crew.vehicles.flexible.push import push, shorten
 
@@ -22,7 +22,7 @@ class FlexLink(NamedTuple):
     is_by_depot: bool
 
 
-@compiled_inner
+@compiled_inline
 def direct_link(arrays: FlexArrays, before: int, after: int) -> FlexLink:
     first, second = arrays.jobs[before], arrays.jobs[after]
     deadhead = arrays.deadheads[first["row"], second["column"]]
@@ -30,7 +30,7 @@ def direct_link(arrays: FlexArrays, before: int, after: int) -> FlexLink:
     return FlexLink(wait - first["layover"], deadhead["cost"] + arrays.waiting_cost * wait, as_flag(False))
 
 
-@compiled_inner
+@compiled_inline
 def depot_link(arrays: FlexArrays, base: int, before: int, after: int) -> FlexLink:
     first, home, out = arrays.jobs[before], arrays.pull_ins[base, before], arrays.pull_outs[base, after]
     need = first["layover"] + home["seconds"] + arrays.bases[base]["turn"] + out["seconds"]
@@ -38,7 +38,7 @@ def depot_link(arrays: FlexArrays, base: int, before: int, after: int) -> FlexLi
     return FlexLink(spare, home["cost"] + out["cost"] + arrays.return_cost, as_flag(True))
 
 
-@compiled_inner
+@compiled_inline
 def link(arrays: FlexArrays, base: int, before: int, after: int) -> FlexLink:
     """The better of the direct link and that by the depot."""
     direct = direct_link(arrays, before, after)
@@ -50,7 +50,7 @@ def link(arrays: FlexArrays, base: int, before: int, after: int) -> FlexLink:
     return direct
 
 
-@compiled_inner
+@compiled_inline
 def may_follow(arrays: FlexArrays, base: int, before: int, after: int) -> bool:
     """A quick test that passes every link that can be made, with -1 for the depot."""
     if before < 0 or after < 0:
@@ -80,7 +80,7 @@ def _block_fits(arrays: FlexArrays, base: int, jobs: Ints, first: int, last: int
     return bool(km <= arrays.bases[base]["max_km"] and end - relieved <= arrays.longest_task)
 
 
-@compiled_inner
+@compiled_inline
 def _spare_length(arrays: FlexArrays, base: int, first: int, last: int) -> int:
     """By how many seconds a block between these two jobs, as timetabled, is within the limit."""
     length = arrays.jobs[last]["end"] - arrays.jobs[first]["start"]
@@ -154,7 +154,7 @@ def _time_jobs(arrays: FlexArrays, base: int, jobs: Ints, count: int, has_return
     return float(cost)
 
 
-@compiled_inner
+@compiled_inline
 def _fit_blocks(arrays: FlexArrays, base: int, jobs: Ints, count: int) -> bool:
     """Bring every block within its limits, if shifts can do that."""
     slots = arrays.slots

@@ -1,112 +1,150 @@
 """A proven lower bound: prices at which no legal duty costs less than its tasks are worth.
 
 Any cut then costs at least the sum of its tasks' prices. The relaxation supplies prices that are nearly
-such, and exact pricing lowers them where they are not.
+such, and exact pricing lowers them where they are not. The limits on the whole cut and the number of duties
+have prices too, which are Lagrange multipliers.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from transit_crew.duties.ga.bounds.exact_pricing import ExactPricing
+from transit_crew.duties.ga.bounds.flat_prices import flat_prices
 from transit_crew.duties.ga.relaxation.master import MasterProblem
-from transit_crew.model.candidates import Floats
+from transit_crew.model.candidates import Flags, Floats
 from transit_crew.model.deadline import Deadline
 from transit_crew.rules.generation.engine import PricingEffort, RuleEngine
-from transit_crew.rules.generation.pricing.subproblems import GRAIN, Subproblem
 
-ATTEMPTS = 4
-CLOSE_ENOUGH = 3e-4  # to the relaxation's own value
+EFFORT = PricingEffort(breadth=10, use_classes=14, beam=96)
+MOST_ATTEMPTS = 12
+FIRST_ROUNDS, MOST_ROUNDS = 4, 40  # of column generation between two attempts; they double
+SPARE = 1.5  # times what the last pass took is kept for the next
+CLOSE_ENOUGH = 1.5e-4  # to the relaxation's own value
+WIDE_LOSS = 0.007  # from this far below it, a time limit of our own choosing gives way
+STALLED = 0.15  # of what an attempt might have gained
+
 # Thousands of duties are within rounding of gaining; a cut in all prices is cheaper than mending each.
-MARGIN = 1e-4
-EFFORT = PricingEffort(breadth=5, use_classes=14, beam=96)
-# A large part's value can pause by chance, and there exact pricing costs far more than many rounds.
-TASKS_A_ROUND = 100
+FIRST_MARGIN, LEAST_MARGIN = 3e-4, 3e-5
 
-TRIAL = 0.12  # the share of its time after which the pace of exact pricing is judged
-HOPELESS = 2  # times the time that is left
-# A rough pass ends higher from prices that are a little lower, and partly evened out by time.
-ROUGH_MARGIN, EVENING = 0.015, 0.3
+MOST_DUTIES = 200  # with more, a fraction of a duty is not worth two more proofs
+ROUNDING_GAIN = 5e-4  # of the cost
+ROUNDING_LOSS = 0.1  # of a usual duty: a proof that loses more has more to gain elsewhere
 
 
 class BoundProof:
-    """`prices` are the best that have been proven so far. One thread may read them while another works."""
+    """Holds all that has been proven so far. One thread may read it while another works."""
 
-    def __init__(self, engine: RuleEngine) -> None:
-        self.prices = flat_prices(engine)
+    def __init__(self, engine: RuleEngine, flat: Floats | None = None) -> None:
+        self._rows = engine.arrays.cut_rows
+        # Of the tasks, in the best proof that holds for any number of duties.
+        self.prices = flat_prices(engine) if flat is None else flat
+        self._proven = [np.concatenate([self.prices, np.zeros(len(self._rows) + 1)])]
+        self._best = float(self.prices.sum())
+        self.relaxation = math.inf  # an estimate of what can be proven
+
+    def bound(self, is_covered: Flags, *, is_unmet: bool = False) -> float:
+        """On any cut of these tasks, with the hard limits on the whole cut unless some are unmet."""
+        proven = np.array(self._proven)
+        row_prices, duty_prices = proven[:, len(is_covered) : -1], proven[:, -1:]
+        values = proven[:, : len(is_covered)][:, is_covered].sum(axis=1)
+        values += (row_prices * self._rows["need"]).sum(axis=1)
+        if is_unmet:
+            values[row_prices[:, np.isinf(self._rows["penalty"])].any(axis=1)] = -math.inf
+        # Each proof is a line over the number of duties, and that number is whole.
+        counts = np.arange(is_covered.sum() + 1 if duty_prices.any() else 1)
+        return max(float((values[:, None] + duty_prices * counts).max(axis=0).min()), 0.0)
 
     def work(self, root: MasterProblem, rng: np.random.Generator, deadline: Deadline) -> None:
-        master, allowed = root.relaxed(), deadline.remaining()
-        for attempt in range(ATTEMPTS):
-            _converge(master, rng, deadline.share(0.16))
-            rounding = -2 * master.reduced_costs().min(initial=0) / master.engine.usual_cost
-            pricing = ExactPricing(master.engine, master.task_prices * (1 - min(rounding, MARGIN)))
-            if not (
-                pricing.finish(deadline) if attempt else self.finish_or_fall_back(pricing, master, deadline)
-            ):
+        for _ in self.attempts(root, rng, deadline):
+            continue
+
+    def attempts(self, root: MasterProblem, rng: np.random.Generator, deadline: Deadline) -> Iterator[bool]:
+        """Pauses after each attempt. Each starts from better prices, while there is time and hope."""
+        master = root.copy()
+        is_out_of_reach = master.side_prices[:-1] >= 0.5 * master.engine.cut_penalties
+        is_out_of_reach &= np.isinf(self._rows["penalty"])
+        master.need[:-1][is_out_of_reach], master.side_prices[:-1][is_out_of_reach] = math.nan, 0
+        is_few, proving = master.shares.sum() < MOST_DUTIES, self._prove(master, rng, deadline)
+        for loss in proving:
+            self.relaxation = master.value()
+            yield True
+            if loss < ROUNDING_LOSS * master.engine.usual_cost and is_few:
+                break
+        if is_few and (branches := _round_duties(master, rng, deadline)):
+            near, far = sorted(branches, key=MasterProblem.value)
+            self.relaxation = near.value()
+            for loss in self._prove(far, rng, deadline):
+                yield True
+                if far.value() - loss > near.value() or loss < ROUNDING_LOSS * master.engine.usual_cost / 4:
+                    break
+            proving = self._prove(near, rng, deadline)
+        for _ in proving:
+            yield True
+
+    def attempt(self, engine: RuleEngine, prices: Floats, deadline: Deadline) -> ExactPricing | None:
+        """Prove what can be of a master's prices. None if time ran out."""
+        prices = prices.copy()
+        prices[engine.num_tasks : -1] = prices[engine.num_tasks : -1].clip(0, engine.cut_penalties)
+        pricing = ExactPricing(engine, prices)
+        if not pricing.finish(deadline, may_hurry=len(self._proven) == 1):
+            return None
+        self._proven = [*self._proven, pricing.prices]
+        value = float(pricing.prices[:-1] @ np.append(np.ones(engine.num_tasks), self._rows["need"]))
+        if not pricing.prices[-1] and value > self._best:
+            self._best, self.prices = value, pricing.prices[: engine.num_tasks]
+        return pricing
+
+    def _prove(self, master: MasterProblem, rng: np.random.Generator, deadline: Deadline) -> Iterator[float]:
+        """After each attempt, how far the best of them falls short of the master's value."""
+        margin, best, stalls, seconds = FIRST_MARGIN, self._best, 0, 0.0
+        for attempt in range(MOST_ATTEMPTS):
+            if best < (1 - WIDE_LOSS) * master.value():
+                deadline.stretch_to(2 * SPARE * seconds)
+            if deadline.remaining() <= seconds:
                 return
-            self.offer(pricing.prices)
-            is_late = deadline.remaining() < 0.6 * allowed
-            if is_late or master.value() - self.prices.sum() <= CLOSE_ENOUGH * abs(master.value()):
+            time = deadline.share(1 if attempt else 0.15, keep=SPARE * seconds)
+            _converge(master, rng, min(FIRST_ROUNDS * 2**attempt, MOST_ROUNDS), time)
+            clock, value, prices = deadline.share(), master.value(), master.prices.copy()
+            prices[: len(self.prices)] -= margin * np.abs(master.task_prices)
+            if (pricing := self.attempt(master.engine, prices, deadline)) is None:
                 return
-            master.absorb(pricing.found, 200)
-
-    def finish_or_fall_back(self, pricing: ExactPricing, master: MasterProblem, deadline: Deadline) -> bool:
-        """A pass that is too slow for its time waits for a rough one, and goes on only if it has a hope."""
-        clock, allowed = deadline.share(), deadline.remaining()
-        while not pricing.is_done and clock.elapsed() < allowed * (TRIAL + (1 - TRIAL) * pricing.progress):
-            if deadline.is_over():
-                return False
-            pricing.step()
-        if pricing.is_done:
-            return True
-        needed = clock.elapsed() * (1 - pricing.progress) / max(pricing.progress, 1e-9)
-        rough = ExactPricing(master.engine, _evened(master), is_rough=True)
-        if rough.finish(deadline):
-            self.offer(rough.prices)
-        return needed < HOPELESS * deadline.remaining() and pricing.finish(deadline)
-
-    def offer(self, prices: Floats) -> None:
-        if prices.sum() > self.prices.sum():
-            self.prices = prices
+            loss = float((master.prices - pricing.prices)[: len(self.prices)].sum())
+            stalls = stalls + 1 if value - loss - best < STALLED * (value - best) else 0
+            best, seconds = max(best, value - loss), clock.elapsed()
+            _learn(master, pricing)
+            yield value - best
+            if value - best <= CLOSE_ENOUGH * abs(value) or stalls == 2:
+                return
+            margin = min(max(0.1 * loss / (abs(value) + 1e-9), LEAST_MARGIN), FIRST_MARGIN)
 
 
-def _evened(master: MasterProblem) -> Floats:
-    prices, lengths = master.task_prices, master.engine.lengths
-    even = lengths * float(prices.sum() / lengths.sum())
-    return np.asarray((1 - ROUGH_MARGIN) * ((1 - EVENING) * prices + EVENING * even))
+def _round_duties(master: MasterProblem, rng: np.random.Generator, deadline: Deadline) -> list[MasterProblem]:
+    """The relaxations with fewer duties and with more, if both cost more. Else none."""
+    count, branches = float(master.shares.sum()), []
+    for whole in sorted((math.floor(count), math.floor(count) + 1), key=lambda whole: abs(whole - count)):
+        branch = master.copy()
+        branch.fix_num_duties(whole)
+        _converge(branch, rng, 3 * FIRST_ROUNDS, deadline.share(0.2))
+        if deadline.is_over() or branch.value() < (1 + ROUNDING_GAIN) * master.value():
+            return []
+        branches.append(branch)
+    return branches
 
 
-def _converge(master: MasterProblem, rng: np.random.Generator, deadline: Deadline) -> None:
-    last, rounds = math.inf, 2 + 2 * len(master.engine.relaxed_by_type)
-    for number in range(1, 30 * rounds):
+def _learn(master: MasterProblem, pricing: ExactPricing) -> None:
+    """Take in the duties that gained. If many gained only under looser rules, go on pricing under those."""
+    found, row_prices = pricing.found, pricing.prices[master.engine.num_tasks : -1]
+    found = found._replace(costs=found.costs + (master.weigh(found)[:, :-1] * row_prices).sum(axis=1))
+    is_loose = master.engine.costs(found) > found.costs + 1e-6 * master.engine.usual_cost
+    master.is_relaxed = not row_prices.any() and (master.is_relaxed or 3 * is_loose.sum() > len(is_loose))
+    master.absorb(found, 200)
+
+
+def _converge(master: MasterProblem, rng: np.random.Generator, rounds: int, deadline: Deadline) -> None:
+    for _ in range(rounds):
         if deadline.is_over():
             break
         master.improve(rng, EFFORT)
-        if number % rounds == 0:
-            is_steady = abs(last - master.value()) < 1e-4 * abs(master.value())
-            if is_steady and number * TASKS_A_ROUND >= master.engine.num_tasks:
-                break
-            last = master.value()
-    master.update_prices(400, weight=0.01)
-
-
-def flat_prices(engine: RuleEngine) -> Floats:
-    """Prices that need no labelling: every second of the tasks, or of their driving, at the cheapest rate."""
-    tasks, shape, subproblems = engine.arrays.tasks, engine.arrays.shape[0], engine.relaxed_by_type
-    rest = int(max(shape["rest_cap"], shape["central_cap"]))
-    by_time = min(_least_rate(subproblem, rest, of_driving=False) for subproblem in subproblems)
-    by_driving = min(_least_rate(subproblem, rest, of_driving=True) for subproblem in subproblems)
-    choices: list[Floats] = [by_time * (tasks["end"] - tasks["start"]), by_driving * tasks["driving"]]
-    return max(choices, key=lambda prices: float(prices.sum()))
-
-
-def _least_rate(subproblem: Subproblem, rest: int, *, of_driving: bool) -> float:
-    """The least that a duty costs for each second of its tasks, of which `rest` may go unpaid."""
-    limits, costs = subproblem.limits[0], subproblem.use_cost
-    most = int(min(limits["most_spread"], limits["most_driving"]) if of_driving else limits["most_spread"])
-    if limits["tracks_driving"]:
-        rest, costs = 0, costs if of_driving else costs[:1].repeat(len(costs))
-    seconds = np.clip(GRAIN * np.arange(1, len(costs) + 1) + rest, 1, max(most, 1))
-    rate = float((costs / seconds).min() + limits["per_spread"] + of_driving * limits["per_driving"])
-    return rate if math.isfinite(rate) else 0.0
+    master.update_prices(300, weight=0.01)

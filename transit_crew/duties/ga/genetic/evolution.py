@@ -3,12 +3,13 @@
 import math
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor
 from functools import partial
 
 import numpy as np
 
 from transit_crew.duties.ga.bounds.proof import BoundProof
+from transit_crew.duties.ga.bounds.turns import ProofTurns
 from transit_crew.duties.ga.genetic.operator_selection import AdaptiveOperatorSelection
 from transit_crew.duties.ga.genetic.operators import ChildSchedule, Mating, solve_again
 from transit_crew.duties.ga.genetic.population import SchedulePopulation
@@ -28,8 +29,14 @@ PENDING = 4
 CLOSED_GAP = 1e-4
 PROGRESS = 2e-5  # of the cost: a smaller gain does not put off stopping
 
+# A time limit of our own choosing gives way for a dive and a proof, and then while the gap is wide.
+LEAST_SECONDS, LEAST_SECONDS_A_TASK = 0.4, 0.001
+WIDE_GAP = 0.013
+MOST_STRETCH, AHEAD = 2.5, 0.2  # times a part's share of the time: in all, and in sight while the gap is wide
+
 # The most of the time left that each stage may take.
-RELAXING_SHARE, EXACT_SHARE, DIVING_SHARE, PROGRAM_SHARE = 0.25, 0.4, 0.25, 0.2
+RELAXING_SHARE, EXACT_SHARE, DIVING_SHARE, PROGRAM_SHARE = 0.25, 0.4, 0.35, 0.2
+SPARE_DIVE_SHARE = 0.12  # a second dive is made if the first took no more
 
 # Work without progress, in dives: before an individual has stalled, and before the search stops.
 STALLED, HOPELESS = 3, 40
@@ -52,7 +59,7 @@ class PartEvolution:
         self.population = SchedulePopulation(self.root, start_greedily(self.root, rng))
         self.generation = 0
         self.best_dive = math.inf
-        self.proof = BoundProof(engine) if is_bounded else None
+        self.proof = BoundProof(engine, part.flat_prices) if is_bounded else None
         self._is_optimal = False
         self._selection = AdaptiveOperatorSelection(self.best.size, engine.num_tasks)
         self._dive_work, self._idle, self._mark = 1.0, 0, math.inf
@@ -70,7 +77,7 @@ class PartEvolution:
             return None
         if self._is_optimal and self._is_whole and not self.best.is_unmet:
             return self.best.cost
-        return max(float(self.proof.prices[self.best.owners >= 0].sum()), 0.0)
+        return self.proof.bound(self.best.owners >= 0, is_unmet=self.best.is_unmet)
 
     def run(
         self, threads: int, generations: int | None, deadline: Deadline, report: Callable[[], None]
@@ -78,7 +85,9 @@ class PartEvolution:
         """Returns why it stopped."""
         # With a number of generations, only the deadline itself may cut anything short.
         is_timed = generations is None and deadline.remaining() < math.inf
-        work = deadline.share()
+        work, least = deadline.share(), LEAST_SECONDS + LEAST_SECONDS_A_TASK * self.root.engine.num_tasks
+        work.stretch_to(least)
+        allowed = work.remaining()
         with thread_pool(threads, work) as workers:
             relax(self.root, workers, self.rng, work, RELAXING_SHARE if is_timed else 1, report)
             if solution := solve_exactly(self.root, work.share(EXACT_SHARE if is_timed else 1)):
@@ -86,20 +95,29 @@ class PartEvolution:
                 if solution.is_optimal:
                     self._is_optimal = True
                     return "optimal"
-            proving = self._seed(workers, work, min(threads / 2, 1) if is_timed else None)
+            work.stretch_to(least / 2)
+            proving = self._seed(workers, work, threads, is_timed)
             report()
             pending: deque[PendingChild] = deque()
             while not (stopped := self._reason_to_stop(generations, is_timed, work)):
                 for _ in range(CHILDREN):
+                    self._put_off(work, allowed)
+                    if proving is not None:
+                        proving.offer(self.best.cost, self.lower_bound or 0.0, threads)
                     while len(pending) < PENDING:
                         pending.append(self._submit_child(workers, work, is_timed))
                     if not work.is_over():
                         pending.popleft()()
                 self.generation += 1
                 report()
-        if proving is not None and not proving.cancelled():
-            proving.result()  # so that an error in it is not lost
+        if proving is not None:
+            proving.raise_error()
         return stopped
+
+    def _put_off(self, deadline: Deadline, allowed: float) -> None:
+        is_wide = self.best.cost > (1 + WIDE_GAP) * (self.lower_bound or math.inf)
+        if is_wide and deadline.elapsed() < MOST_STRETCH * allowed < math.inf:
+            deadline.stretch_to(AHEAD * allowed)
 
     def _reason_to_stop(self, generations: int | None, is_timed: bool, deadline: Deadline) -> str:
         bound, total = self.lower_bound, self.best.total
@@ -116,27 +134,25 @@ class PartEvolution:
             return "generations" if self.generation >= generations else ""
         return "no progress" if self._idle > patience * (WITH_TIME_LIMIT if is_timed else 1) else ""
 
-    def _seed(self, workers: Executor, deadline: Deadline, scale: float | None) -> Future[None] | None:
-        """Make two dives and begin the proof. Against the clock, `scale` multiplies their shares of time."""
-        seconds = math.inf if scale is None else scale * deadline.remaining()
+    def _seed(self, workers: Executor, deadline: Deadline, threads: int, is_timed: bool) -> ProofTurns | None:
+        """Dive and begin the proof. Dive again unless that would take much of the time."""
+        seconds, clock = DIVING_SHARE * deadline.remaining() if is_timed else math.inf, deadline.share()
         first, second, third = self.rng.spawn(3)
-        dives = [workers.submit(dive, self.root, first, deadline, 0.0, DIVING_SHARE * seconds)]
-        is_provable = self.proof is not None and self._is_whole
-        proving = workers.submit(self._prove, third, deadline, seconds) if is_provable else None
-        dives.append(
-            workers.submit(dive, self.root, second, deadline, 0.2, DIVING_SHARE * seconds, is_spare=True)
-        )
+        diving, proving = workers.submit(dive, self.root, first, deadline, 0.0, seconds), None
+        if self.proof is not None and self._is_whole:
+            proving = ProofTurns(self.proof, self.root, third, workers, deadline)
+        spare = partial(dive, self.root, second, deadline, 0.2, seconds, is_spare=True)
+        other = workers.submit(spare) if threads > 2 or not is_timed else None
         if len(self.root.existing.costs):
             self.population.add(self.best)
-        for job in dives:
-            self._add_dive(job.result())
-        if proving is not None and scale is None:  # or the moment at which the gap closes would vary
-            proving.result()
+        self._add_dive(diving.result())
+        if other is None and clock.elapsed() < SPARE_DIVE_SHARE * threads * deadline.remaining():
+            other = workers.submit(spare)
+        if other is not None:
+            self._add_dive(other.result())
+        if proving is not None and not is_timed:  # or the moment at which the gap closes would vary
+            proving.finish()
         return proving
-
-    def _prove(self, rng: np.random.Generator, deadline: Deadline, seconds: float) -> None:
-        assert self.proof is not None
-        self.proof.work(self.root, rng, deadline.share(at_most=seconds))
 
     def _add_dive(self, child: ChildSchedule) -> None:
         self._idle += child.work

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from transit_crew.duties.ga.bounds.flat_prices import flat_prices
 from transit_crew.duties.ga.genetic.operators import ChildSchedule
 from transit_crew.duties.ga.relaxation.master import MasterProblem
 from transit_crew.duties.ga.rounding.dive import (
@@ -17,11 +18,12 @@ from transit_crew.duties.ga.rounding.dive import (
     finish_greedily,
 )
 from transit_crew.duties.ga.rounding.schedule import Schedule, make_schedule
-from transit_crew.model.candidates import join
+from transit_crew.model.candidates import join, sum_over_tasks
 from transit_crew.model.deadline import Deadline
-from transit_crew.rules.generation.engine import USUAL_EFFORT
+from transit_crew.rules.generation.engine import PricingEffort
 
-DIVE = DiveSettings(USUAL_EFFORT, rounds=2, steps=70, fraction=0.06, noise=0.0)
+DIVE = DiveSettings(PricingEffort(breadth=7, width=0.1), rounds=2, steps=70, fraction=0.06, noise=0.0)
+EFFICIENT = 0.3  # the quantile of the greedy duties whose cost for each second gives the first prices
 MOST_PERTURBATIONS = 2
 MOST_ROUNDS = 400
 MOST_STRETCH = 2  # times its share, for the relaxation under a limit that cannot be put off
@@ -37,7 +39,11 @@ def start_greedily(root: MasterProblem, rng: np.random.Generator) -> Schedule:
     root.add(greedy.duties, share=1.0)
     lengths = root.engine.lengths
     if greedy.size:
-        root.task_prices[:] = 0.9 * greedy.cost * lengths / lengths[greedy.owners >= 0].sum()
+        rates = greedy.duties.costs / sum_over_tasks(greedy.duties, lengths)
+        root.task_prices[:] = np.quantile(rates, EFFICIENT) * lengths
+    # Where the peaks set the number of duties, column generation takes long to find that out.
+    if (flat := flat_prices(root.engine)).sum() > root.task_prices.sum():
+        root.task_prices[:] = flat
     return greedy
 
 
@@ -60,7 +66,7 @@ def relax(
             deadline.stretch(spent / share - spent - deadline.remaining())
             if spent > MOST_STRETCH * share * (spent + deadline.remaining()):
                 break
-        root.absorb(join(*workers.map(root.generate, rng.spawn(2))), 100)
+        root.absorb(join(*workers.map(root.generate, rng.spawn(2))), 70)
         values.append(root.value())
         if len(values) > FLAT_ROUNDS and np.ptp(values[-FLAT_ROUNDS:]) <= FLAT * abs(values[-1]):
             break

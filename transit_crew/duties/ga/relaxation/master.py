@@ -19,13 +19,14 @@ from transit_crew.duties.prices import MasterRows, improve_prices
 from transit_crew.model.candidates import Candidates, Flags, Floats, Ints, join, sum_over_tasks
 from transit_crew.rules.generation.engine import USUAL_EFFORT, PricingEffort, RuleEngine, renumber
 
-CANDIDATES_PER_TASK = 6
+CANDIDATES_PER_TASK = 4
 SMALLEST_POOL = 600
 USED = 1e-3  # the least share at which a candidate counts as used
-STEP_WEIGHT = 0.06  # of a usual duty's cost
-# In a round a price moves by no more than a part of a usual duty's cost and a part of itself. Unchecked,
+STEP_WEIGHT = 0.04  # of a usual duty's cost
+# In a round a price rises by no more than a part of a usual duty's cost and a part of itself. Unchecked,
 # prices swing between the extremes that a small pool allows.
-BOX, GROWTH = 0.01, 0.1
+BOX, GROWTH = 0.007, 0.07
+FALL = 4  # times as far: a price that is held too high has its task covered many times over
 SIDE_BOX = 0.05
 BELOW_ZERO = 0.001  # few prices belong there, so they go slowly
 SIDE_WEIGHT = 3.0  # that of a usual duty in a side row once it is scaled; in a task's row it is 1
@@ -35,8 +36,8 @@ class MasterProblem:
     """A pool of candidates for an engine's tasks, with each one's share and each task's price.
 
     After the tasks come the side rows: the limits on the whole cut, and last the number of duties, which
-    is free until `fix_num_duties` sets it. A relaxed master holds the duties of relaxed subproblems, which
-    may be illegal, and ignores the side rows.
+    is free until `fix_num_duties` sets it. A relaxed master generates the duties of relaxed subproblems,
+    which may be illegal.
     """
 
     def __init__(self, engine: RuleEngine, existing: Candidates | None = None) -> None:
@@ -53,11 +54,6 @@ class MasterProblem:
     def copy(self) -> "MasterProblem":
         clone = copy.copy(self)
         clone.shares, clone.prices, clone.need = self.shares.copy(), self.prices.copy(), self.need.copy()
-        return clone
-
-    def relaxed(self) -> "MasterProblem":
-        clone = self.copy()
-        clone.is_relaxed, clone.need[:], clone.side_prices[:] = True, np.nan, 0
         return clone
 
     @property
@@ -92,7 +88,7 @@ class MasterProblem:
     def weigh(self, candidates: Candidates) -> Floats:
         """What each candidate adds to each side row."""
         weights = np.ones((len(candidates.costs), len(self.need)))
-        if len(self.need) > 1 and not self.is_relaxed:
+        if len(self.need) > 1:
             weights[:, :-1] = self.engine.cut_weights(candidates)
         return weights
 
@@ -132,7 +128,7 @@ class MasterProblem:
         engine, prices = self.engine, self.task_prices
         weight *= engine.usual_cost
         radius = BOX * engine.usual_cost + GROWTH * np.abs(prices)
-        floor = np.maximum(prices - radius, np.minimum(prices, 0) - BELOW_ZERO * engine.usual_cost)
+        floor = np.maximum(prices - FALL * radius, np.minimum(prices, 0) - BELOW_ZERO * engine.usual_cost)
         rows = MasterRows(np.ones(len(prices)), floor, np.minimum(prices + radius, engine.leftover_costs))
         active = np.flatnonzero(np.isfinite(self.need)).astype(np.int32)
         if len(active) and len(self.shares):

@@ -15,7 +15,7 @@ from transit_crew.model.deadline import Deadline
 from transit_crew.rules.generation.engine import BEAM, PricingEffort
 
 SURE_DUTY, SURE_LINK, LIKELY_LINK = 0.9, 0.97, 0.55  # shares
-TRUSTED_COVER_ERROR, MOST_EXTRA_ROUNDS = 0.03, 12
+TRUSTED_COVER_ERROR, MOST_EXTRA_ROUNDS = 0.02, 12
 CHANCES = 4  # for an estimate to fall below the cutoff
 RETRY_NOISE = 1.5
 TEMPERATURE = 0.01  # in usual duties: each such rise in reduced cost makes a perturbation e times less likely

@@ -7,7 +7,7 @@ import numpy as np
 from transit_crew.duties.selection.columns import Picks
 from transit_crew.duties.selection.cover import Cover
 from transit_crew.model.candidates import Flags, Floats, Ints
-from transit_crew.model.compiled import compiled_inner, compiled_leaf
+from transit_crew.model.compiled import compiled_inline, compiled_leaf
 
 OBJECTIVES = ("cost", "uncovered", "overcover", "duties", "one_task_duties", "vehicle_changes")
 COST, UNCOVERED, OVERCOVER, DUTIES, ONE_TASK_DUTIES, VEHICLE_CHANGES = range(6)
@@ -113,7 +113,7 @@ def offer(archive: ParetoArchive, cover: Cover) -> None:
         _write(archive, np.int64(archive.length[0]), cover)
 
 
-@compiled_inner
+@compiled_inline
 def _write(archive: ParetoArchive, slot: np.int64, cover: Cover) -> None:
     archive.sizes[slot] = cover.chosen.size[0]
     for place in range(cover.chosen.size[0]):
@@ -122,7 +122,7 @@ def _write(archive: ParetoArchive, slot: np.int64, cover: Cover) -> None:
         archive.points[slot, objective] = archive.latest[objective]
 
 
-@compiled_inner
+@compiled_inline
 def _remove(archive: ParetoArchive, slot: np.int64) -> None:
     last = archive.length[0]
     archive.sizes[slot] = archive.sizes[last]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from transit_crew.duties.random_numbers import RandomStream, random_fraction
 from transit_crew.model.candidates import Floats, Ints
-from transit_crew.model.compiled import compiled_inner, compiled_leaf
+from transit_crew.model.compiled import compiled_inline, compiled_leaf
 from transit_crew.rules.generation.local_search.recombination import deadheads_between
 from transit_crew.rules.generation.local_search.shifts import (
     FIRST_TRIAL,
@@ -30,7 +30,7 @@ class TransitionRule(NamedTuple):
     deadheads: int  # 1 if the next task may start at another place
 
 
-@compiled_inner
+@compiled_inline
 def _draw(weights: Floats, count: int, exploration_threshold: float, stream: RandomStream) -> int:
     """The pseudo-random proportional rule of an ant colony system: the best, or else a draw by weight."""
     best, total = 0, 0.0
@@ -47,7 +47,7 @@ def _draw(weights: Floats, count: int, exploration_threshold: float, stream: Ran
     return best
 
 
-@compiled_inner
+@compiled_inline
 def _extend(
     pricing: ShiftCosting,
     shifts: Shifts,
@@ -85,7 +85,7 @@ def _extend(
     return False
 
 
-@compiled_inner
+@compiled_inline
 def _best_length(pricing: ShiftCosting, shifts: Shifts) -> int:
     """Where to end the trial shift: where it is legal, at the least cost an hour. If nowhere, at its end."""
     shift = shifts.slots[FIRST_TRIAL]

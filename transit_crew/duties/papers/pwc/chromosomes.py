@@ -9,7 +9,7 @@ from transit_crew.duties.random_numbers import Integer, RandomStream, random_bel
 from transit_crew.duties.selection.columns import Picks, holders_by_task
 from transit_crew.duties.selection.pool import SelectionPool
 from transit_crew.model.candidates import Floats, Ints
-from transit_crew.model.compiled import compiled_inner
+from transit_crew.model.compiled import compiled_inline
 
 LEFTOVER = -1
 CRITERIA = ("cost", "leftovers", "leftover_groups", "leftover_minutes", "deviation")
@@ -75,7 +75,7 @@ def duties_of(genes: Ints) -> Picks:
     return np.unique(genes[genes != LEFTOVER]).astype(np.int64)
 
 
-@compiled_inner
+@compiled_inline
 def _is_available(arrays: PoolArrays, genes: Ints, duty: int) -> bool:
     for cell in range(arrays.starts[duty], arrays.starts[duty + 1]):
         if genes[arrays.tasks[cell]] != LEFTOVER:
@@ -83,13 +83,13 @@ def _is_available(arrays: PoolArrays, genes: Ints, duty: int) -> bool:
     return True
 
 
-@compiled_inner
+@compiled_inline
 def _write(arrays: PoolArrays, genes: Ints, duty: Integer, value: Integer) -> None:
     for cell in range(arrays.starts[duty], arrays.starts[duty + 1]):
         genes[arrays.tasks[cell]] = value
 
 
-@compiled_inner
+@compiled_inline
 def _draw(items: Ints, count: int, stream: RandomStream) -> int:
     """Any of the first so many items. It moves to the last of those places."""
     place = random_below(stream, count)
@@ -97,7 +97,7 @@ def _draw(items: Ints, count: int, stream: RandomStream) -> int:
     return int(np.int64(items[count - 1]))
 
 
-@compiled_inner
+@compiled_inline
 def _list_duties(arrays: PoolArrays, genes: Ints, count: Integer) -> int:
     """Add a chromosome's duties to the first `count` of the buffer."""
     for task in range(len(genes)):
@@ -107,7 +107,7 @@ def _list_duties(arrays: PoolArrays, genes: Ints, count: Integer) -> int:
     return int(count)
 
 
-@compiled_inner
+@compiled_inline
 def _filter_by_mask(arrays: PoolArrays, items: Ints, covered: np.uint64) -> int:
     """Put in the buffer the duties whose masks are clear: a quick first test, since it has no branch."""
     count = np.uint64(0)
@@ -117,7 +117,7 @@ def _filter_by_mask(arrays: PoolArrays, items: Ints, covered: np.uint64) -> int:
     return int(np.int64(count))
 
 
-@compiled_inner
+@compiled_inline
 def _insert_at_random(arrays: PoolArrays, genes: Ints, count: int, stream: RandomStream) -> None:
     """Into an empty chromosome, each of the buffer's first `count` duties that is available when drawn."""
     for task in range(len(genes)):
@@ -131,7 +131,7 @@ def _insert_at_random(arrays: PoolArrays, genes: Ints, count: int, stream: Rando
                 count = _filter_by_mask(arrays, arrays.duty_buffer[:count], arrays.masks[duty])
 
 
-@compiled_inner
+@compiled_inline
 def _fill(
     arrays: PoolArrays, genes: Ints, pick_scores: Floats, banned: Integer, stream: RandomStream
 ) -> None:
@@ -160,7 +160,7 @@ def _fill(
             covered |= arrays.masks[duty]
 
 
-@compiled_inner
+@compiled_inline
 def create(arrays: PoolArrays, genes: Ints, stream: RandomStream) -> None:
     """Random construction: draw the pool's duties in turn, and insert each that is available."""
     for duty in range(len(arrays.costs)):
@@ -168,7 +168,7 @@ def create(arrays: PoolArrays, genes: Ints, stream: RandomStream) -> None:
     _insert_at_random(arrays, genes, len(arrays.costs), stream)
 
 
-@compiled_inner
+@compiled_inline
 def cross(
     arrays: PoolArrays, first: Ints, second: Ints, child: Ints, pick_scores: Floats, stream: RandomStream
 ) -> None:
@@ -178,7 +178,7 @@ def cross(
     _fill(arrays, child, pick_scores, np.int64(-1), stream)
 
 
-@compiled_inner
+@compiled_inline
 def mutate(arrays: PoolArrays, genes: Ints, rate: float, pick_scores: Floats, stream: RandomStream) -> None:
     """Basic mutation: genes lose their duties at this rate. The last that is lost may not return."""
     position, removed = 0.0, np.int64(-1)
@@ -195,7 +195,7 @@ def mutate(arrays: PoolArrays, genes: Ints, rate: float, pick_scores: Floats, st
         _fill(arrays, genes, pick_scores, removed, stream)
 
 
-@compiled_inner
+@compiled_inline
 def improve(arrays: PoolArrays, genes: Ints) -> None:
     """Improve mutation: give each leftover to the duty beside it, if the pool has a duty with all of both."""
     for task in range(len(genes)):
@@ -214,7 +214,7 @@ def improve(arrays: PoolArrays, genes: Ints) -> None:
                 _write(arrays, genes, best, best)
 
 
-@compiled_inner
+@compiled_inline
 def measure(arrays: PoolArrays, genes: Ints, targets: LengthTargets, criteria: np.void) -> None:
     """Fill in the chromosome's five criteria of fitness. A group is a run of leftovers on one bus."""
     cost = leftovers = groups = minutes = deviation = 0.0

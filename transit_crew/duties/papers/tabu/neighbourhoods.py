@@ -9,7 +9,7 @@ from transit_crew.duties.random_numbers import RandomStream, random_below
 from transit_crew.duties.selection.columns import Longs
 from transit_crew.duties.selection.cover import Cover, flip
 from transit_crew.model.candidates import Floats
-from transit_crew.model.compiled import compiled_inner, compiled_leaf
+from transit_crew.model.compiled import compiled_inline, compiled_leaf
 
 _GROWTH = 32  # an open task's weight grows by one part in so many at each step
 
@@ -59,7 +59,7 @@ def take_steps(
         _raise_open_weights(cover, state.heaviest)
 
 
-@compiled_inner
+@compiled_inline
 def _best_insertion(
     cover: Cover, state: TabuState, step: np.int64, banned: np.int64
 ) -> tuple[np.int64, float]:
@@ -75,7 +75,7 @@ def _best_insertion(
     return best, least
 
 
-@compiled_inner
+@compiled_inline
 def _raise_open_weights(cover: Cover, heaviest: Longs) -> None:
     """Make the open tasks weigh more, which draws the search back to whole covers."""
     for place in range(cover.open.size[0]):

@@ -1,10 +1,10 @@
 """The penalties of limits over several days. Time counts when it passes, whatever its service date."""
 
-from transit_crew.model.compiled import compiled_inner
+from transit_crew.model.compiled import compiled_inline
 from transit_crew.rosters.search.kernels.arrays import BROKEN, DUTIES, OFF, SUNDAYS, GridData, GridState
 
 
-@compiled_inner
+@compiled_inline
 def limit_penalty(data: GridData, state: GridState, row: int) -> tuple[float, int]:
     penalty, where = 0.0, 0
     for number in range(len(data.limits)):
@@ -18,7 +18,7 @@ def limit_penalty(data: GridData, state: GridState, row: int) -> tuple[float, in
     return penalty, where
 
 
-@compiled_inner
+@compiled_inline
 def _between(data: GridData, number: int, duty: int, opens: int, closes: int) -> int:
     """How long a limit's clock runs in a duty between two times of its service day."""
     total = 0
@@ -30,7 +30,7 @@ def _between(data: GridData, number: int, duty: int, opens: int, closes: int) ->
     return total
 
 
-@compiled_inner
+@compiled_inline
 def _share_out(data: GridData, state: GridState, number: int) -> None:
     """Fill `state.daily` with a limit's amount on each date."""
     sequence, daily, days = state.sequence, state.daily, data.days
@@ -56,7 +56,7 @@ def _share_out(data: GridData, state: GridState, number: int) -> None:
             other += 1
 
 
-@compiled_inner
+@compiled_inline
 def _window_penalty(data: GridData, state: GridState, number: int, row: int) -> tuple[float, int]:
     limit, daily = data.limits[number], state.daily
     penalty, where, total, until_check, latest = 0.0, 0, 0, limit["step"], 0
@@ -78,7 +78,7 @@ def _window_penalty(data: GridData, state: GridState, number: int, row: int) -> 
     return penalty, where
 
 
-@compiled_inner
+@compiled_inline
 def _stretch_penalty(data: GridData, state: GridState, number: int) -> tuple[float, int]:
     """For each duty, the fullest stretch of real time that begins in it."""
     limit, sequence, days = data.limits[number], state.sequence, data.days

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from transit_crew.model.compiled import compiled_inner, compiled_leaf
+from transit_crew.model.compiled import compiled_inline, compiled_leaf
 from transit_crew.rosters.search.kernels.arrays import OFF, GridData, GridRules, GridState, Longs
 from transit_crew.rosters.search.kernels.penalties import measure_penalty
 
@@ -46,7 +46,7 @@ def mark_insertions(
         assigned[row, column] = held
 
 
-@compiled_inner
+@compiled_inline
 def _is_legal(data: GridData, rules: GridRules, state: GridState, row: int) -> bool:
     """In a rotation, the lines that lead into this one must stay legal too."""
     affected = row

@@ -3,7 +3,7 @@
 Like all soft costs, these are counted in hours of change in sign-on.
 """
 
-from transit_crew.model.compiled import compiled_inner
+from transit_crew.model.compiled import compiled_inline
 from transit_crew.rosters.search.kernels.arrays import OFF, UNLIMITED, GridData, GridState
 
 WHOLE, BROKEN_UP = 1, 2  # as `is_old`: whether all the runs of an old line are still there
@@ -14,7 +14,7 @@ MIXED_SPLITS, MIXED_PART_TIME = 1.5, 10.0  # once, and again for each duty of th
 CHANGED_LINE, CHANGED_DAY, CHANGED_DAY_OFF = 60.0, 4.0, 8.0
 
 
-@compiled_inner
+@compiled_inline
 def line_cost(data: GridData, state: GridState, row: int) -> float:
     """The line's weekdays are the days of family 0, and the others its weekend."""
     week = state.assigned[row]
@@ -50,13 +50,13 @@ def line_cost(data: GridData, state: GridState, row: int) -> float:
     return cost + MIXED_SPLITS * _mixing(splits, days) + MIXED_PART_TIME * _mixing(part_time, days)
 
 
-@compiled_inner
+@compiled_inline
 def _mixing(of_one_kind: float, days: int) -> float:
     rarer = min(of_one_kind, days - of_one_kind)
     return 1.0 + rarer if rarer > 0 else 0.0
 
 
-@compiled_inner
+@compiled_inline
 def change_cost(state: GridState, row: int) -> float:
     """`line_duty` has the old line. One that has lost a run changes anyway, so it takes work first."""
     cost = 0.0

@@ -2,7 +2,7 @@
 
 import math
 
-from transit_crew.model.compiled import as_int, compiled_inner, compiled_leaf
+from transit_crew.model.compiled import as_int, compiled_inline, compiled_leaf
 from transit_crew.rosters.search.kernels.arrays import (
     OFF,
     TINY,
@@ -72,7 +72,7 @@ def place_duties(
             refusals[place] += 1
 
 
-@compiled_inner
+@compiled_inline
 def _is_ruled_out(
     data: GridData, rules: GridRules, state: GridState, row: int, column: int, duty: int
 ) -> bool:
@@ -85,7 +85,7 @@ def _is_ruled_out(
     return bool(data.days[column]["origin"] + data.duties[duty]["on"] - sign_off < rules.shortest_rest)
 
 
-@compiled_inner
+@compiled_inline
 def _exchange(state: GridState, a: int, b: int, start: int, end: int, extra: int) -> None:
     assigned = state.assigned
     for column in range(start, end):
@@ -94,7 +94,7 @@ def _exchange(state: GridState, a: int, b: int, start: int, end: int, extra: int
         assigned[a, extra], assigned[b, extra] = assigned[b, extra], assigned[a, extra]
 
 
-@compiled_inner
+@compiled_inline
 def _choose_days(
     rules: GridRules, state: GridState, a: int, b: int, day: int, size: float, shift: float
 ) -> tuple[int, int, int]:
@@ -121,7 +121,7 @@ def _choose_days(
     return start, end, -1
 
 
-@compiled_inner
+@compiled_inline
 def _choose_partner(
     data: GridData, rules: GridRules, state: GridState, a: int, day: int, side: float, near: float
 ) -> int:
@@ -135,7 +135,7 @@ def _choose_partner(
     return int(state.owners[day, place]) if 0 <= place < count else -1
 
 
-@compiled_inner
+@compiled_inline
 def add_affected(rules: GridRules, state: GridState, row: int, affected: Longs, count: int) -> int:
     """Add the rows whose sequences take in `row` to the `count` that are listed. Returns the new count."""
     for _ in range(rules.span):
@@ -149,7 +149,7 @@ def add_affected(rules: GridRules, state: GridState, row: int, affected: Longs, 
     return count
 
 
-@compiled_inner
+@compiled_inline
 def try_swap(
     data: GridData,
     rules: GridRules,
@@ -262,7 +262,7 @@ def anneal(
     return least
 
 
-@compiled_inner
+@compiled_inline
 def _note_owners(data: GridData, state: GridState, a: int, b: int, start: int, end: int) -> None:
     for column in range(start, end):
         if state.assigned[a, column] != OFF:

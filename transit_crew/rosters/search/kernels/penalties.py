@@ -1,6 +1,6 @@
 """How far a sequence of days is from legal. Zero is legal; a broken rule counts a half and more."""
 
-from transit_crew.model.compiled import compiled_inner, compiled_leaf
+from transit_crew.model.compiled import compiled_inline, compiled_leaf
 from transit_crew.rosters.search.kernels.arrays import (
     BROKEN,
     DUMMY,
@@ -19,7 +19,7 @@ REST_UNIT = 4 * 3600.0
 WEEKLY_REST_UNIT = 24 * 3600.0
 
 
-@compiled_inner
+@compiled_inline
 def load_sequence(rules: GridRules, state: GridState, row: int) -> None:
     """Lay a row's days, and those of the rows after it, in `state.sequence`."""
     width = state.assigned.shape[1]
@@ -61,7 +61,7 @@ def measure_penalty(
     return penalty, day
 
 
-@compiled_inner
+@compiled_inline
 def _week_penalty(data: GridData, rules: GridRules, state: GridState, row: int) -> tuple[float, int]:
     """Duties in a week, days in a row, days off together, and what the driver may be given."""
     sequence, driver = state.sequence, state.rows[row]
@@ -98,7 +98,7 @@ def _week_penalty(data: GridData, rules: GridRules, state: GridState, row: int) 
     return penalty, where
 
 
-@compiled_inner
+@compiled_inline
 def _rest_penalty(data: GridData, rules: GridRules, state: GridState) -> tuple[float, int, int]:
     """Daily rests and the time between weekly ones. Also lists the rests, and returns their number."""
     sequence = state.sequence
@@ -134,7 +134,7 @@ def _rest_penalty(data: GridData, rules: GridRules, state: GridState) -> tuple[f
     return penalty, where, num_rests
 
 
-@compiled_inner
+@compiled_inline
 def _inner_rest_penalty(
     data: GridData, rules: GridRules, state: GridState, num_rests: int
 ) -> tuple[float, int]:
@@ -154,7 +154,7 @@ def _inner_rest_penalty(
     return penalty, where
 
 
-@compiled_inner
+@compiled_inline
 def _weekly_rest_penalty(
     data: GridData, rules: GridRules, state: GridState, num_rests: int
 ) -> tuple[float, int]:
@@ -186,7 +186,7 @@ def _weekly_rest_penalty(
     return penalty + more, max(where, day)
 
 
-@compiled_inner
+@compiled_inline
 def _repayment_penalty(
     data: GridData, rules: GridRules, state: GridState, num_rests: int
 ) -> tuple[float, int]:

@@ -3,7 +3,7 @@
 The soft cost is counted in hours of change in sign-on from one day to the next.
 """
 
-from transit_crew.model.compiled import compiled_inner, compiled_leaf
+from transit_crew.model.compiled import compiled_inline, compiled_leaf
 from transit_crew.model.rosters import EARLY_BEFORE, LATE_FROM
 from transit_crew.rosters.search.kernels.arrays import DUMMY, OFF, GridData, GridRules, GridState, GridTotals
 from transit_crew.rosters.search.kernels.line_costs import change_cost, line_cost
@@ -83,13 +83,13 @@ def measure_preferences(
     return extra, soft_cost
 
 
-@compiled_inner
+@compiled_inline
 def _uneven(hours: float, fair: float) -> float:
     surplus = abs(hours - fair) / max(FAIR_HOURS * fair, 1e-9)
     return UNEVEN_HOURS * min(surplus, 10.0) * surplus + UNFAIR_HOURS * max(surplus - 1, 0.0)
 
 
-@compiled_inner
+@compiled_inline
 def _unmet_wishes(data: GridData, rules: GridRules, state: GridState, row: int) -> float:
     driver, unmet = state.rows[row], 0.0
     for day in range(rules.first_day, rules.end_day):
@@ -104,7 +104,7 @@ def _unmet_wishes(data: GridData, rules: GridRules, state: GridState, row: int) 
     return unmet
 
 
-@compiled_inner
+@compiled_inline
 def _departures(data: GridData, rules: GridRules, state: GridState, row: int) -> float:
     """From the driver's line. Losing a day off is worst; another duty is better the nearer it starts."""
     total = 0.0

@@ -1,6 +1,6 @@
 """How far a sequence is from the book's rules for a rota. Limits and preferences differ only in tables."""
 
-from transit_crew.model.compiled import compiled_inner, compiled_leaf
+from transit_crew.model.compiled import compiled_inline, compiled_leaf
 from transit_crew.rosters.search.kernels.arrays import (
     BROKEN,
     DAYS_OFF,
@@ -43,7 +43,7 @@ def measure_rota_rules(
     return cost, where
 
 
-@compiled_inner
+@compiled_inline
 def _day_by_day(
     data: GridData, rules: GridRules, state: GridState, row: int, level: int
 ) -> tuple[float, int]:
@@ -96,7 +96,7 @@ def _day_by_day(
     return cost, where
 
 
-@compiled_inner
+@compiled_inline
 def _week_by_week(
     data: GridData, rules: GridRules, state: GridState, row: int, level: int, group: int
 ) -> tuple[float, int]:
@@ -122,7 +122,7 @@ def _week_by_week(
     return cost, where
 
 
-@compiled_inner
+@compiled_inline
 def _weekends(data: GridData, rules: GridRules, state: GridState, level: int, rule: int) -> tuple[float, int]:
     """At most so many of any so many weekends have work. `recent` has a bit for each."""
     limit, sequence, days = data.ranges[level, rule], state.sequence, data.days

@@ -1,13 +1,13 @@
 """The pattern of a sequence's working days and days off, as far as it is a matter of preference."""
 
-from transit_crew.model.compiled import as_int, compiled_inner
+from transit_crew.model.compiled import as_int, compiled_inline
 from transit_crew.rosters.search.kernels.arrays import OFF, PREFERENCES, GridData, GridRules, GridState
 from transit_crew.rosters.search.kernels.rota_rules import measure_rota_rules
 
 DAYS_OFF_APART = 6.0  # for each week
 
 
-@compiled_inner
+@compiled_inline
 def rota_cost(data: GridData, rules: GridRules, state: GridState, row: int) -> float:
     """The soft cost of the row's sequence, which is loaded."""
     sequence, cost = state.sequence, 0.0

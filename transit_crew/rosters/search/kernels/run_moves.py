@@ -2,7 +2,7 @@
 
 import math
 
-from transit_crew.model.compiled import as_int, compiled_inner, compiled_leaf
+from transit_crew.model.compiled import as_int, compiled_inline, compiled_leaf
 from transit_crew.rosters.search.kernels.arrays import (
     OFF,
     GridData,
@@ -75,14 +75,14 @@ def anneal_runs(
             _swap(data, state, swaps, count)
 
 
-@compiled_inner
+@compiled_inline
 def _owner(data: GridData, state: GridState, duty_of_run: Longs, column: int, run: int) -> int:
     """Negative if nobody works the run that day."""
     duty = duty_of_run[column, run]
     return -1 if duty == OFF else int(state.owners[column, duty - data.days[column]["first"]])
 
 
-@compiled_inner
+@compiled_inline
 def _take_run(
     data: GridData,
     state: GridState,
@@ -114,7 +114,7 @@ def _take_run(
     return count
 
 
-@compiled_inner
+@compiled_inline
 def _exchange_runs(
     data: GridData,
     state: GridState,
@@ -141,7 +141,7 @@ def _exchange_runs(
     return count
 
 
-@compiled_inner
+@compiled_inline
 def _swap(data: GridData, state: GridState, swaps: Longs, count: int) -> None:
     """No two swaps share a column, so a second call undoes the first."""
     assigned = state.assigned

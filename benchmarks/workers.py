@@ -47,7 +47,7 @@ def main() -> None:
     parser = make_parser(__doc__)
     parser.add_argument("--feed", default="mexico-city", metavar="NAME")
     parser.add_argument("--date", default="2024-12-02")
-    parser.add_argument("--generations", type=int, default=1)
+    parser.add_argument("--generations", type=int, default=0)
     arguments = parser.parse_args()
     options = ["--rules", "metro", "--date", arguments.date, "--generations", arguments.generations]
     case = arguments.data / "cases/metro/manhattan-of"

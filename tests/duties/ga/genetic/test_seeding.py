@@ -61,3 +61,14 @@ def test_a_crowded_morning_leaves_room_for_the_labels_of_the_evening():
     for _ in range(6):
         found = engine.generate(prices, rng, PricingEffort(use_classes=40, idle_classes=20))
         assert engine.arrays.tasks["start"][found.tasks].max() > 21 * 3600
+
+
+def test_an_overdue_share_of_a_soft_deadline_can_still_be_given_time(clock):
+    share, firm = Deadline().soft(2, slack=5).share(0.5), Deadline(2).share(0.5)
+    clock.now = 4
+    for each in (share, firm):
+        each.stretch_to(1)
+    assert (share.remaining(), firm.remaining()) == (1, 0)
+    share.end()
+    share.stretch_to(1)
+    assert share.is_over()

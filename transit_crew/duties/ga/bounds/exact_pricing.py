@@ -40,7 +40,8 @@ class ExactPricing:
     """
 
     def __init__(self, engine: RuleEngine, prices: Floats) -> None:
-        self.prices, self._engine, self._work = prices.copy(), engine, 0.0
+        self.prices, self._engine, self.work = prices.copy(), engine, 0.0
+        self.is_overrun = False  # a window had too many labels, so better prices may not help
         row_prices = prices[engine.num_tasks : -1]
         self._waiting = [
             *(relaxed_by_type(engine.arrays, row_prices) if row_prices.any() else engine.relaxed_by_type)
@@ -64,7 +65,7 @@ class ExactPricing:
         """False if time ran out first. In a hurry, it takes wider windows and keeps fewer labels."""
         clock = deadline.share()
         while not (self.is_done or deadline.is_over()):
-            pace = (self._work + 0.05 * WORK_A_SECOND) / (clock.elapsed() + 0.05)
+            pace = (self.work + 0.05 * WORK_A_SECOND) / (clock.elapsed() + 0.05)
             self.step(0.9 * pace * deadline.remaining() if may_hurry else math.inf)
         return self.is_done
 
@@ -87,7 +88,7 @@ class ExactPricing:
         run = self._new_pass(int(self._sign_ons[first]), int(self._sign_ons[last]))
         if self._arcs is None:
             self._arcs = make_arcs(engine.arrays, subproblem, engine.links, run)
-            self._work += ARC_WORK * len(self._arcs.arcs)
+            self.work += ARC_WORK * len(self._arcs.arcs)
         spare = min(4 * budgets[last - first], 0.6 * budget) - usual[first]
         width = int(run["last_on"] - run["first_on"])
         is_final = width <= NARROWEST or afforded >= wanted or spare < PATIENCE * usual[first]
@@ -97,12 +98,13 @@ class ExactPricing:
         lowered, room = self.prices.copy(), min(DEPTH * engine.num_tasks, MOST_LABELS)
         duties = run_pass(engine.arrays, subproblem, self._arcs, engine.nexts, lowered[:-1], run, room)
         compared = patience - float(run["patience"])
-        self._work += usual[first] + compared
+        self.work += usual[first] + compared
         # The work on labels grows faster than the width, and that on completion bounds not at all.
         change = min(max((BALANCE * usual[first] / (compared + 1)) ** 0.4, 0.3), 1.6)
         self._width = min(max(width if change < 1 else self._width, MINUTE) * change, WIDEST)
         if compared < patience or is_final:
             self.prices, self._position = lowered, last + 1
+            self.is_overrun |= compared >= patience
             self._found.append(duties)
             if self._position == len(usual):
                 self._waiting, self._arcs, self._width, self._position = (

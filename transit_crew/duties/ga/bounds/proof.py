@@ -22,6 +22,7 @@ MOST_ATTEMPTS = 12
 FIRST_ROUNDS, MOST_ROUNDS = 4, 40  # of column generation between two attempts; they double
 SPARE = 1.5  # times what the last pass took is kept for the next
 CLOSE_ENOUGH = 1.5e-4  # to the relaxation's own value
+LIGHT_WORK, HEAVIEST = 2e7, 25  # with no time limit, a heavier pass is repeated only for a larger loss
 WIDE_LOSS = 0.007  # from this far below it, a time limit of our own choosing gives way
 STALLED = 0.15  # of what an attempt might have gained
 
@@ -111,11 +112,13 @@ class BoundProof:
             if (pricing := self.attempt(master.engine, prices, deadline)) is None:
                 return
             loss = float((master.prices - pricing.prices)[: len(self.prices)].sum())
-            stalls = stalls + 1 if value - loss - best < STALLED * (value - best) else 0
+            is_stalled = pricing.is_overrun or value - loss - best < STALLED * (value - best)
+            stalls = stalls + 1 if is_stalled else 0
             best, seconds = max(best, value - loss), clock.elapsed()
             _learn(master, pricing)
             yield value - best
-            if value - best <= CLOSE_ENOUGH * abs(value) or stalls == 2:
+            heaviness = pricing.work / LIGHT_WORK if math.isinf(deadline.remaining()) else 1
+            if value - best <= CLOSE_ENOUGH * min(max(heaviness, 1), HEAVIEST) * abs(value) or stalls == 2:
                 return
             margin = min(max(0.1 * loss / (abs(value) + 1e-9), LEAST_MARGIN), FIRST_MARGIN)
 

@@ -17,7 +17,7 @@ from transit_crew.vehicles.stage import Request, block_days
 
 SETTINGS = {
     "depots": TOWN_DEPOTS,
-    "generations": 0,
+    "generations": 6,  # dives alone differ by more than the 1% that a derived day may add
     "jobs": 1,
     "skip": ["report", "workbook", "tods", "gtfs"],
 }

@@ -90,4 +90,6 @@ def test_an_independent_scorer_agrees(planned, shared):
     printed = subprocess.check_output([sys.executable, "-B", "-c", program, out], cwd=shared / "tools")
     scored = json.loads(printed)[day["name"]]
     expected = [scored[key] for key in ("pieces", "three", "four", "short", "tight", "alone")]
-    assert [day["workability"][figure.key] for figure in FIGURES] == pytest.approx(expected)
+    assert [day["workability"][figure.key] for figure in FIGURES] == pytest.approx(
+        [round(x, 6) for x in expected]
+    )

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from transit_crew.model.charging import Charge
+
 # The kinds of leg.
 TIMETABLED = ("trip", "extra")
 MOVEMENTS = (*TIMETABLED, "pull_out", "pull_in", "deadhead")
@@ -30,6 +32,7 @@ class Block:
     depot: str
     legs: tuple[Leg, ...]
     vehicle_type: str = ""
+    charges: tuple[Charge, ...] = ()  # in order: during it, and then until the vehicle next pulls out
 
     @property
     def is_standby(self) -> bool:

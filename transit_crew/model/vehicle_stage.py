@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transit_crew.model.blocks import Block
+from transit_crew.model.charging import Charger
 from transit_crew.model.places import Depot, Link, Relief
 from transit_crew.model.tasks import Case
 from transit_crew.model.trips import Trip, Window
@@ -25,6 +26,7 @@ class UserTables:
     travel: tuple[Link, ...] | None = None
     reliefs: tuple[Relief, ...] | None = None
     windows: tuple[Window, ...] = ()
+    chargers: tuple[Charger, ...] | None = None
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,14 @@ class Fleet:
             name: None if kind.routes is None else _find_routes(kind.routes, routes, f"types.{name}.routes")
             for name, kind in types.items()
         }
+        self.route_kwh = {  # by type and route_id, before any factor
+            name: {
+                route: kwh
+                for key, kwh in kind.route_kwh_per_km.items()
+                for route in _find_routes((key,), routes, f"types.{name}.route_kwh_per_km")
+            }
+            for name, kind in types.items()
+        }
         for name, kind in types.items():
             _require_known(kind.depots or (), list(self.depots), f"types.{name}.depots", "depot")
         self.bases = tuple(

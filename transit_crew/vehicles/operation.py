@@ -63,10 +63,13 @@ class Operation:
         links = [*(tables.deadheads or ()), *(tables.travel or ())]
         named = {place for link in links for place in (link.from_place, link.to_place)}
         named |= {relief.place for relief in tables.reliefs or ()} | {depot.depot_id for depot in depots}
+        named |= {charger.place for charger in tables.chargers or ()}
         self.places = places = area.places(area.trips, depots, named, links)
         self.deadheads = Deadheads(places, tables.deadheads or ())
         self.travel = Travel(places, tables.travel or (), has_cars=crew.has_cars, lacks_cars=crew.lacks_cars)
         self.fleet = Fleet(depots, self.timetable.routes, self.settings, self.deadheads, self.travel, crew)
+        # By terminal or depot. A table has one row for each at most.
+        self.chargers = {places.terminal(charger.place): charger for charger in tables.chargers or ()}
         self.stabling = Stabling(self.depots, self.deadheads)
         self.layovers = Layovers(self.settings, self.fleet.route_layovers, area.days, self.deadheads)
         self.connections = Connections(self.deadheads, self.fleet.bases, self.settings)

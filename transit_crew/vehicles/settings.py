@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from transit_crew.model.clock import MINUTE, seconds
 from transit_crew.model.trips import Trip
 from transit_crew.network.estimates import Estimates, Minutes, Positive
+from transit_crew.rules.schema.section import TimeOfDay
 from transit_crew.vehicles.flexible.settings import FlexSettings
 
 
@@ -88,6 +89,20 @@ class VehicleType(_VehicleSection):
     """Replaces the general time, for instance to recharge."""
     cost: VehicleCost = VehicleCost()
     """What it leaves out is as in the general one."""
+    battery_kwh: Positive | None = None
+    """The size of its battery. With one, the type is electric."""
+    kwh_per_km: Positive | None = None
+    """What it uses, in service and empty."""
+    route_kwh_per_km: dict[str, Positive] = Field(default_factory=dict)
+    """By route, what its trips use instead."""
+    kwh_factors: dict[str, Positive] = Field(default_factory=dict)
+    """Each multiplies the use per kilometre, as in `{ winter = 1.3, age = 1.05 }`."""
+    standing_kw: Annotated[float, Field(ge=0, le=1e6)] = 0
+    """What it uses while it stands within a block, plugged in or not."""
+    min_soc: Annotated[float, Field(ge=0, lt=1)] = 0
+    """The reserve, as a fraction of the battery."""
+    charge_curve: tuple[tuple[Annotated[float, Field(ge=0, lt=1)], Positive], ...] = ()
+    """The most kW that it takes from each state of charge upwards. By default, all that a charger gives."""
 
 
 class VehicleSettings(_VehicleSection):
@@ -117,5 +132,7 @@ class VehicleSettings(_VehicleSection):
     min_task_minutes: Minutes = 0
     """A shorter task is joined to its neighbour, if one driver can work both."""
     cost: VehicleCost = VehicleCost()
+    tariff: dict[TimeOfDay, Annotated[float, Field(ge=0, le=1e9)]] = Field(default_factory=dict)
+    """The price of a kWh from each time of day on, in the rule book's unit."""
     estimates: Estimates = Estimates()
     flexible: FlexSettings = FlexSettings()

@@ -1,0 +1,75 @@
+"""An electric vehicle scheduling problem as arrays. Its units of time, energy and cost are its maker's."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from transit_crew.model.candidates import Floats, Ints
+
+Records = NDArray[Any]
+
+SLOTS = 1440  # in a day
+
+
+def _record(floats: str, ints: str) -> np.dtype[Any]:
+    return np.dtype(
+        [*((name, "f8") for name in floats.split()), *((name, "i4") for name in ints.split())], align=True
+    )
+
+
+# How a trip is joined to the next: freely; to the trip `next`, of a kept block; or to that one with no detour.
+FREE, KEPT, TIED = range(3)
+NO_USUAL = -2
+
+# A vehicle is free again at `ready`. The link to `next` takes `next_time` and `next_km`, and is always allowed.
+# A trip that `opens` or `closes` a kept block joins others only by the depot. `usual` followed it on a
+# similar day: -1 for none, and NO_USUAL if it did not run. Its first and last relief opportunity are at `first_relief` and `last_relief`, or infinity.
+TRIP = _record(
+    "start end ready km next_time next_km first_relief last_relief",
+    "origin goal start_period end_period group route tie next opens closes usual",
+)
+# The vehicles of one type at one depot. A block keeps within `max_time` and `max_km`.
+BASE = _record("turn max_time max_km per_km per_vehicle", "place type")
+# `per_km` is the energy for an empty kilometre, and `standing` for a unit of time. A type with no battery
+# has one of 1, and uses nothing.
+TYPE = _record("battery reserve per_km standing", "is_electric")
+SITE = _record("rate setup", "place points")  # 0 points are as many as are needed
+# A link in the street costs `waiting` for each unit of its spare time, and `empty` more for each of running.
+# One by the depot, and the two pulls of a day, cost `waiting + empty` for each unit of running, and `stay`.
+# Charges fill whole slots of length `slot`, unless that is 0. Vehicles are out only from `opens` to `closes`;
+# if those are finite, they may charge on the way out and home. `longest_task` is between relief opportunities.
+SHAPE = _record(
+    "waiting empty stay interlining plugging change slot least_charge opens closes longest_task night_price",
+    "has_depot_visits charges_overnight",
+)
+
+
+class ElectricProblem(NamedTuple):
+    """Trips are in order of start."""
+
+    trips: Records
+    energy: Floats  # [type, trip]
+    allowed: NDArray[np.bool_]  # [trip, base]
+    first_place: Ints  # [trip, base]: where a vehicle comes from, if that is its first trip
+    last_place: Ints  # and where it spends the night, if its last
+    time: Floats  # [period, from, to], of an empty vehicle; infinity if there is no way
+    km: Floats  # likewise
+    bases: Records
+    types: Records
+    levels: (
+        Floats  # [type, band]: the energy at which each band of its charging curve begins; then the battery
+    )
+    rates: Floats  # [type, band]: the most that it takes in a unit of time
+    sites: Records
+    prices: Floats  # of energy, in each slot of the day
+    quotas: NDArray[np.bool_]  # [quota, base]
+    most: Ints  # vehicles, for each quota
+    shape: Records  # one record
+
+
+class Route(NamedTuple):
+    """One vehicle's trips."""
+
+    base: int
+    trips: tuple[int, ...]

@@ -1,4 +1,4 @@
-"""A case as a folder: tasks.csv and travel.csv, and where known blocks.csv, reliefs.csv and case.json."""
+"""A case as a folder: tasks.csv and travel.csv, and where known its blocks, charging, reliefs and names."""
 
 import json
 import re
@@ -9,6 +9,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
+from transit_crew.adapters.plan_folder.charging_file import charge_rows, read_charges
 from transit_crew.adapters.plan_folder.cut_files import Rows
 from transit_crew.adapters.tables.cells import WEEKDAYS, CellError, to_time
 from transit_crew.adapters.tables.known_ids import KnownIds, match_ids
@@ -75,6 +76,10 @@ def read_case(folder: Source) -> Case:
         place_names=about.get("place_names", {}),
         route_names=about.get("route_names", {}),
     )
+    if not faults:
+        case = replace(
+            case, blocks=read("charging", lambda path: read_charges(path, case.blocks)) or case.blocks
+        )
     if faults:
         raise InputError(*faults)
     return _with_ids_of_tasks(case, folder)
@@ -231,14 +236,19 @@ def read_duty_tasks(path: TableSource, case: Case) -> dict[str, list[int]]:
     return {duty_id: sorted(tasks) for duty_id, tasks in duties.items()}
 
 
-def write_case(case: Case, folder: Source) -> None:
-    """Write all that `read_case` needs to give the same case again."""
+def write_case(case: Case, folder: Source, *, is_electric: bool = False) -> None:
+    """Write all that `read_case` needs to give the same case again.
+
+    An electric fleet gets a charging.csv even if no vehicle charges.
+    """
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     write_csv(folder / "tasks.csv", *task_rows(case))
     write_travel(folder / "travel.csv", _usual_link_last(case.travel), case.place_names)
     if case.blocks:
         write_csv(folder / "blocks.csv", *block_rows(case))
+    if is_electric or any(block.charges for block in case.blocks):
+        write_csv(folder / "charging.csv", *charge_rows(case))
     if case.reliefs:
         write_reliefs(folder / "reliefs.csv", case.reliefs, case.place_names)
     about = {

@@ -56,6 +56,7 @@ class BlocksKeywords(FeedKeywords, StopKeywords, TravelKeywords, NumberingKeywor
     deadheads: "PathLike | DataFrame | None"
     reliefs: "PathLike | DataFrame | None"
     extra_work: "PathLike | DataFrame | None"
+    chargers: "PathLike | DataFrame | None"
     vehicles: Table | None
     generations: int | None
 

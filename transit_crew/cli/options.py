@@ -102,6 +102,7 @@ vehicles = _together(
     _file("--travel", "A driver's travel times.  [default: assumed]"),
     _file("--reliefs", "Where drivers may change.  [default: depots and terminals]"),
     _file("--extra-work", "Work that is not in the feed, such as standby and school trips."),
+    _file("--chargers", "Where electric vehicles can charge: place, kw and points."),
 )
 
 recut = _together(

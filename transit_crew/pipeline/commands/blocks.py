@@ -171,7 +171,7 @@ def _result(plan: Plan, stage: VehicleStage, *, is_written_back: bool) -> Blocks
 
     def write(folder: Path) -> None:
         for day in plan.days:
-            write_case(day.case, folder / "days" / day.name)
+            write_case(day.case, folder / "days" / day.name, is_electric="charging" in day.figures)
             write_moved(day, folder / "days" / day.name)
         write_assumed(plan, folder / "assumed")
         write_csv(folder / "unplanned_trips.csv", ["trip_id", "cause", "service_id"], unplanned)

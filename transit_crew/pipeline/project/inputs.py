@@ -14,7 +14,7 @@ from transit_crew.adapters.tables.table import mind_shared_workbooks
 from transit_crew.adapters.tables.user_tables import read_extra_work, read_windows
 from transit_crew.model.errors import Fault, InputError
 from transit_crew.model.trips import DayType, Timetable
-from transit_crew.pipeline.project.settings import Project
+from transit_crew.pipeline.project.settings import TABLES, Project
 from transit_crew.rules.days import tables_on
 from transit_crew.rules.loading import load_rules
 from transit_crew.rules.schema.book import RuleBook
@@ -62,8 +62,7 @@ def read_source(project: Project, source: Any) -> Timetable:
 
 def mind_workbooks(project: Project) -> None:
     """One workbook may hold all the tables, but each is read only if the workbook is given for it."""
-    keys = ("depots", "deadheads", "travel", "reliefs", "extra_work", "windows", "drivers", "history")
-    mind_shared_workbooks({key.replace("_", " "): getattr(project, key) for key in keys})
+    mind_shared_workbooks({key.replace("_", " "): getattr(project, key) for key in TABLES})
 
 
 def choose_days(project: Project, timetable: Timetable, book: RuleBook) -> list[DayType]:

@@ -29,7 +29,10 @@ from transit_crew.pipeline.project.repeating import recorded_settings
 Model = TypeVar("Model", bound=BaseModel)
 
 FORMAT_VERSION = 1
-TABLES = ("depots", "deadheads", "travel", "reliefs", "extra_work", "windows", "drivers", "history")
+TABLES = (
+    *("depots", "deadheads", "travel", "reliefs", "extra_work", "windows", "chargers"),
+    *("drivers", "history"),
+)
 FILES = ("feed", "settings", "existing", "resume", *TABLES)
 
 
@@ -108,6 +111,7 @@ class Project(BaseModel):
     reliefs: UserTable | None = None
     extra_work: UserTable | None = None
     windows: UserTable | None = None
+    chargers: UserTable | None = None
     drivers: UserTable | None = None
     history: UserTable | None = None
 

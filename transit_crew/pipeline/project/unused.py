@@ -20,6 +20,7 @@ _VEHICLES = {
     "travel",
     "reliefs",
     "extra_work",
+    "chargers",
     "vehicles",
 }
 _STOPPING = {"time_limit", "seed", "jobs"}

@@ -19,7 +19,7 @@ from transit_crew.rules.loading import dump_rules
 
 
 def write_day(day: DayPlan, folder: Path) -> None:
-    write_case(day.case, folder)
+    write_case(day.case, folder, is_electric="charging" in day.figures)
     write_cut(day.cut, day.case, folder)
     write_moved(day, folder)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from transit_crew.adapters.tables import user_tables
+from transit_crew.adapters.tables.chargers import read_chargers
 from transit_crew.adapters.tables.table import TableSource
 from transit_crew.model.clock import seconds
 from transit_crew.model.deadline import Deadline, Watcher
@@ -15,9 +16,12 @@ from transit_crew.model.trips import DayType, Timetable
 from transit_crew.model.vehicle_stage import UserTables, VehicleDay, VehicleStage
 from transit_crew.network.crew_limits import CrewLimits, crew_limits
 from transit_crew.network.depots import place_depots
+from transit_crew.network.terminals import find_terminals
 from transit_crew.pipeline.project.inputs import mind_workbooks
 from transit_crew.pipeline.project.settings import Project, read_table_of
 from transit_crew.rules.schema.book import RuleBook
+from transit_crew.vehicles.battery_settings import require_sound_batteries
+from transit_crew.vehicles.figures import measure_charging
 from transit_crew.vehicles.idle_settings import idle_settings
 from transit_crew.vehicles.operation import Operation, ServiceArea
 from transit_crew.vehicles.settings import VehicleSettings
@@ -38,14 +42,14 @@ def block_project(
 ) -> VehicleStage:
     """With no book, the drivers put no limit on a block."""
     settings = as_given = read_table_of(VehicleSettings, project.vehicles, "vehicles")
+    require_sound_batteries(settings)
     if project.generations is not None:
         flexible = settings.flexible.model_copy(update={"generations": project.generations})
         settings = settings.model_copy(update={"flexible": flexible})
     given = _read_depots(project, timetable)
     area = ServiceArea(timetable, day_types, settings)
     depots = given or area.assume_depots()
-    places = {*timetable.stops, *(depot.depot_id for depot in depots)}
-    tables = _read_tables(project, timetable, day_types, given, places)
+    tables = _read_tables(project, area, given, [depot.depot_id for depot in depots])
     operation = Operation(area, depots, tables, _crew_limits(project, book))
     request = Request(
         project.blocking or settings.blocks,
@@ -56,7 +60,10 @@ def block_project(
     )
     stage = block_days(area, operation, request, deadline, watcher, number)
     idle = idle_settings(as_given, operation, request, stage.days)
-    return replace(stage, warnings=(*stage.warnings, *idle))
+    days = tuple(
+        replace(day, figures={**day.figures, **measure_charging(operation, day.blocks)}) for day in stage.days
+    )
+    return replace(stage, days=days, warnings=(*stage.warnings, *idle))
 
 
 def _crew_limits(project: Project, book: RuleBook | None) -> CrewLimits:
@@ -76,13 +83,10 @@ def _read_depots(project: Project, timetable: Timetable) -> tuple[Depot, ...] | 
 
 
 def _read_tables(
-    project: Project,
-    timetable: Timetable,
-    day_types: Sequence[DayType],
-    depots: tuple[Depot, ...] | None,
-    places: set[str],
+    project: Project, area: ServiceArea, given: tuple[Depot, ...] | None, depots: Sequence[str]
 ) -> UserTables:
     """The faults of all the tables are reported together."""
+    timetable, places = area.timetable, {*area.timetable.stops, *depots}
     faults: list[Fault] = []
 
     def read(
@@ -94,19 +98,29 @@ def _read_tables(
             faults.extend(error.faults)
             return None
 
-    trips = {trip.trip_id for day in day_types for trip in day.trips}
+    trips = {trip.trip_id for trip in area.trips}
     if project.windows:
         trips |= {name for trip in timetable.trips for name in (trip.trip_id, trip.template_id) if name}
         trips |= {trip.trip_id for trip in timetable.unusable}
     modes = {route.mode for route in timetable.routes.values()} | {trip.mode for trip in timetable.trips}
     read(project.extra_work, user_tables.read_extra_work, places=places, modes=modes)
     tables = UserTables(
-        depots,
+        given,
         read(project.deadheads, user_tables.read_deadheads, places=places),
         read(project.travel, user_tables.read_travel, places=places),
         read(project.reliefs, user_tables.read_reliefs, places=places, routes=timetable.routes),
         read(project.windows, user_tables.read_windows, trips=trips, routes=timetable.routes) or (),
     )
+    if project.chargers:
+        links = (*(tables.deadheads or ()), *(tables.travel or ()))
+        named = {place for link in links for place in (link.from_place, link.to_place)}
+        named |= {*depots, *(relief.place for relief in tables.reliefs or ())}
+        terminals = find_terminals(area.stops, area.trips, named, area.settings.estimates.terminal_metres)
+        chargers = read(project.chargers, read_chargers, places=places, depots=depots, terminals=terminals)
+        # A second name for a terminal would split it in two.
+        leaders = {stop: leader for stop, leader in terminals.items() if leader in named}
+        placed = (replace(each, place=leaders.get(each.place, each.place)) for each in chargers or ())
+        tables = replace(tables, chargers=tuple(placed))
     if faults:
         raise InputError(*faults)
     mind_workbooks(project)

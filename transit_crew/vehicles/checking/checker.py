@@ -9,7 +9,7 @@ from transit_crew.model.blocks import Block, BlockViolation
 from transit_crew.model.clock import MINUTE
 from transit_crew.model.tasks import Case
 from transit_crew.model.trips import Trip, Window
-from transit_crew.vehicles.checking import consistency, service, times
+from transit_crew.vehicles.checking import batteries, charging, consistency, service, times
 from transit_crew.vehicles.checking.operator import OperatorRules, Pair
 
 
@@ -37,11 +37,12 @@ def check_vehicle(
     found += times.check_turns(operation, own, trips)
     for check in (service.check_mixing, service.check_depot, service.check_ties):
         found += check(operation, served, given)
-    return found
+    return [*found, *batteries.check_charges(operation, own), *batteries.check_battery(operation, own)]
 
 
 def check_fleet(operation: OperatorRules, blocks: Iterable[Block]) -> list[BlockViolation]:
-    """The depots' capacities and the types' counts."""
+    """The depots' capacities, the types' counts, and the chargers' points and power."""
+    blocks = list(blocks)
     vehicles = [own[0] for own in consistency.by_vehicle(blocks) if not own[0].is_standby]
     at_depot, of_type = Counter(b.depot for b in vehicles), Counter(b.vehicle_type for b in vehicles)
     found = []
@@ -53,7 +54,7 @@ def check_fleet(operation: OperatorRules, blocks: Iterable[Block]) -> list[Block
         if kind.count is not None and (count := of_type[name]) > kind.count:
             message = f"{count} vehicles of the type {name} are needed, and there are {kind.count}"
             found.append(BlockViolation("", f"vehicles.types.{name}.count", count, kind.count, message))
-    return found
+    return [*found, *charging.check_sites(operation, blocks)]
 
 
 def check_case_blocks(case: Case) -> list[BlockViolation]:
@@ -67,9 +68,15 @@ def check_case_blocks(case: Case) -> list[BlockViolation]:
 
 
 def check_limits(operation: OperatorRules, blocks: Sequence[Block]) -> list[BlockViolation]:
-    """Capacities, counts and the lengths of blocks: the rules that a timetable may leave no way to keep."""
+    """Capacities, counts, lengths and batteries: the rules that a timetable may leave no way to keep."""
     lengths = (found for block in blocks if block.legs for found in times.check_length(operation, block))
-    return [*check_fleet(operation, blocks), *lengths]
+    electric = (
+        consistency.by_vehicle(blocks)
+        if any(k.battery_kwh for k in operation.settings.types.values())
+        else []
+    )
+    flat = (found for own in electric for found in batteries.check_battery(operation, own))
+    return [*check_fleet(operation, blocks), *lengths, *flat]
 
 
 def check_day(

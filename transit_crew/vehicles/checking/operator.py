@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
+from transit_crew.model.charging import Charger
 from transit_crew.model.places import Depot
 from transit_crew.model.trips import Timetable, Trip
 from transit_crew.vehicles.settings import VehicleSettings
@@ -13,6 +14,8 @@ Pair = tuple[str, str]  # of trip_ids, the second straight after the first
 class _PlaceIndex(Protocol):
     @property
     def index(self) -> Mapping[str, int]: ...
+
+    def terminal(self, place: str) -> str: ...
 
 
 class _DeadheadTimes(Protocol):
@@ -40,6 +43,8 @@ class _RouteIds(Protocol):
     def groups(self) -> Mapping[str, str]: ...
     @property
     def type_routes(self) -> Mapping[str, frozenset[str] | None]: ...
+    @property
+    def route_kwh(self) -> Mapping[str, Mapping[str, float]]: ...
 
 
 class OperatorRules(Protocol):
@@ -49,6 +54,8 @@ class OperatorRules(Protocol):
     def timetable(self) -> Timetable: ...
     @property
     def depots(self) -> Sequence[Depot]: ...
+    @property
+    def chargers(self) -> Mapping[str, Charger]: ...
     @property
     def names(self) -> Mapping[str, str]: ...
     @property

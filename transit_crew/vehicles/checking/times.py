@@ -63,8 +63,10 @@ def check_running(
         if before is None:
             yield from _check_empty(operation, block, empty)
         elif leg.start >= before.end and (before.trip_id, leg.trip_id) not in given:
-            found = list(_check_link(operation, block, before, leg, trips))
+            found = list(_check_link(operation, block, before, leg, empty, trips))
             yield from found or _check_empty(operation, block, empty)
+        elif leg.start >= before.end and empty[1:]:  # a detour is ours, even between trips that are given
+            yield from _check_empty(operation, block, empty)
         before, empty = leg, []
     yield from _check_empty(operation, block, empty)
 
@@ -82,9 +84,15 @@ def _check_empty(operation: OperatorRules, block: Block, legs: Sequence[Leg]) ->
 
 
 def _check_link(
-    operation: OperatorRules, block: Block, a: Leg, b: Leg, trips: Mapping[str, Trip]
+    operation: OperatorRules, block: Block, a: Leg, b: Leg, empty: Sequence[Leg], trips: Mapping[str, Trip]
 ) -> Iterator[BlockViolation]:
     gap, way = b.start - a.end, _deadhead(operation, a.end_place, b.start_place, a.end)
+    if empty[1:] or (empty and any(a.end <= charge.start < b.start for charge in block.charges)):
+        # It goes by way of a charger, or leaves one late: what counts is the legs that it runs.
+        ways = [_deadhead(operation, leg.start_place, leg.end_place, leg.start) for leg in empty]
+        if None in ways:
+            return  # `_check_empty` names the leg
+        way = sum(filter(None, ways))
     layover = _layover(operation, a, trips)
     if way is None:
         yield _explain_no_way(operation, block, a, b)

@@ -57,6 +57,7 @@ _STOPS = {
     "ASH": ("Ashby Market", 10.8, 10.1),
     "PAR": ("Park and Ride", -4.6, -3.9),
 }
+_CHARGERS: Rows = [["place", "kw", "points", "setup_minutes"], ["depot", 100, 12, 0], ["CEN", 300, 2, 1]]
 _DEPOTS = {"NORTH": ("North Depot", 1.3, 1.9), "SOUTH": ("South Depot", -1.6, -2.0)}
 
 
@@ -212,6 +213,7 @@ def write_samples(folder: Path) -> None:
             _write(folder / name / f"{table}.txt", rows)
         places: Rows = [[key, *_position(east, north), title] for key, (title, east, north) in depots.items()]
         _write(folder / f"{name}_depots.csv", [["depot_id", "lat", "lon", "name"], *places])
+    _write(folder / "town_chargers.csv", _CHARGERS)
 
 
 if __name__ == "__main__":

@@ -58,6 +58,10 @@ _SYNONYMS = {
     "date": "service_date work_date",
     "earlier_minutes": "earlier",
     "later_minutes": "later",
+    "kw": "power_kw charger_kw kw_per_point",
+    "points": "charging_points charge_points plugs connectors chargers",
+    "setup_minutes": "setup_min setup_mins",
+    "site_kw": "site_limit_kw site_power_kw grid_kw",
 }
 SYNONYMS: Mapping[str, tuple[str, ...]] = {
     column: tuple(word for word in words.split() if word != column) for column, words in _SYNONYMS.items()
@@ -78,6 +82,9 @@ _BINDING = {
     "handover_minutes": r"hand ?over",
     "breaks_allowed": r"breaks?",
     "mid_trip": "",
+    "points": r"points?|plugs?|bays?",
+    "setup_minutes": r"set ?up",
+    "site_kw": r"grid|limit|(max\w*|total) (kw|power)",
 }
 _CLOCK = re.compile(r"\d\d?:\d\d")
 

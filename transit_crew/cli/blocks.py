@@ -75,6 +75,7 @@ def _say_days(summary: Summary) -> None:
     say(", ".join(filter(None, [summary["name"], " to ".join(dict.fromkeys(dates[:1] + dates[-1:]))])), "")
     say_table(["Day type", *_COLUMNS], (row for day in days for row in _rows(day)))
     say("", *dict.fromkeys(line for day in days for line in _verdict(day, days)))
+    printing.say_charging({day["name"]: day for day in days})
     causes = [f"{len(trips):,}: {cause}" for cause, trips in summary["unusable_trips"].items()]
     say_list("Trips that cannot be scheduled (see unplanned_trips.csv)", causes)
 

@@ -87,6 +87,22 @@ def say_list(title: str, items: Sequence[str], *, most: int = 5, rest_in: str = 
         say(f"  - and {len(items) - most:,} more, in {rest_in}")
 
 
+def say_charging(figures: Mapping[str, Mapping[str, Any]]) -> None:
+    """A line for each day type, by name, that has an electric fleet."""
+    for name, day in figures.items():
+        if (own := day.get("charging")) is None:
+            continue
+        if not own["electric_vehicles"]:
+            say(f"{name}: no electric vehicle is used.")
+            continue
+        peak = max(own["by_site"].items(), key=lambda site: site[1]["peak_kw"], default=None)
+        say(
+            f"{name}: electric vehicles {own['electric_vehicles']:,}, charged {own['kwh']:,.0f} kWh, "
+            f"charges by day {own['charges_by_day']:,}, lowest battery {own['lowest_soc']:.0%}"
+            + (f", peak {peak[1]['peak_kw']:,.0f} kW at {peak[0]}." if peak else ".")
+        )
+
+
 def not_yet_shown(warnings: Iterable[str]) -> list[str]:
     shown = set(logged_warnings())
     return [text for text in dict.fromkeys(warnings) if text not in shown]

@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from transit_crew.cli.printing import STEERING, percent, say, say_list, say_table, say_warnings
+from transit_crew.cli.printing import STEERING, percent, say, say_charging, say_list, say_table, say_warnings
 from transit_crew.report.workability import FIGURES
 
 if TYPE_CHECKING:
@@ -149,6 +149,7 @@ def say_plan(plan: "Plan", summary: Summary, out: Path) -> None:
         say("Gap: the most by which pay and steering together can be above the least for these blocks.")
     _say_wide_gap(days)
     _say_cars(days)
+    say_charging({day["name"]: day["vehicle_figures"] for day in days})
     _say_workability(days)
     _say_families(summary["families"])
     say("", *(describe_roster(plan.roster) if plan.roster else ()))

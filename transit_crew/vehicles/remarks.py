@@ -8,6 +8,7 @@ from transit_crew.model.errors import Fault, InputError
 from transit_crew.model.vehicle_stage import VehicleDay
 from transit_crew.network.lines import OFF_ROAD
 from transit_crew.network.listed_pairs import ALL_PAIRS_UP_TO, NEAREST
+from transit_crew.vehicles.charging_remarks import list_charging_warnings
 from transit_crew.vehicles.jobs import FeedFaults
 from transit_crew.vehicles.operation import Operation, ServiceArea
 
@@ -155,6 +156,7 @@ def list_warnings(
             "No route is known to reach these depots, so the way there is timed as if by road: {}.",
         ),
         (list(_long_tasks(operation, days)), "No relief point lets a driver off in time in {}."),
+        *list_charging_warnings(operation, days),
     ):
         if examples:
             yield sentence.format(_some(examples))

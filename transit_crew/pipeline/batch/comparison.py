@@ -9,11 +9,13 @@ Row = dict[str, Any]
 
 _FIGURES = ("trips", "vehicles", "duties", "leftovers", "paid_hours", "cost", "lower_bound", "gap")
 _PARTS = ("pay", "steering_cost")  # of the cost
+_CHARGING = ("kwh", "charges_by_day", "lowest_soc")
 COLUMNS = (
     *("job", "input", "variant", "status", "day_type", "first_date", "dates"),
     *_FIGURES,
     *("cost_unit", "cost_change", "drivers", "error"),
     *_PARTS,
+    *(*_CHARGING, "peak_kw"),
 )
 
 
@@ -46,6 +48,15 @@ def _day_rows(summary: Row) -> list[Row]:
             **{figure: day.get(figure) for figure in (*_FIGURES, *_PARTS)},
             "cost_unit": summary["cost_unit"],
             "drivers": summary["roster"]["drivers"] if summary.get("roster") else None,
+            **_charging(day.get("vehicle_figures", {}).get("charging")),
         }
         for day in summary.get("day_types", [summary])
     ]
+
+
+def _charging(figures: Row | None) -> Row:
+    """`peak_kw` is that of the busiest site."""
+    if figures is None:
+        return {}
+    peak = max((site["peak_kw"] for site in figures["by_site"].values()), default=0)
+    return {key: figures[key] for key in _CHARGING} | {"peak_kw": peak}

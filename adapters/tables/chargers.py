@@ -1,5 +1,6 @@
 """The table of chargers."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
@@ -46,8 +47,15 @@ def read_chargers(
 def _charger(row: Row, place: str) -> Charger:
     return Charger(
         place,
-        row.number("kw", 1, _MOST_KW),
+        _power(row, "kw", _MOST_KW),
         row.integer("points", 1, 10**5) if row["points"] else None,
         seconds(row.number("setup_minutes", 0, _MOST_SETUP)) if row["setup_minutes"] else 0,
-        row.number("site_kw", 1, 100 * _MOST_KW) if row["site_kw"] else None,
+        _power(row, "site_kw", 100 * _MOST_KW) if row["site_kw"] else None,
     )
+
+
+def _power(row: Row, column: str, most: float) -> float:
+    """Where decimals have commas, 1.200 may be twelve hundred."""
+    if row.table.has_decimal_commas and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text := row[column]):
+        row.fault(column, "is ambiguous", f"Write {text.replace('.', '')} or {text.replace('.', ',')}")
+    return row.number(column, 1, most)

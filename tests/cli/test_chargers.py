@@ -47,6 +47,11 @@ def test_a_bad_row_is_refused(tmp_path, text, said):
         read(tmp_path, f"place,kw,{text}\n")
 
 
+def test_a_point_that_may_mark_thousands_is_refused(tmp_path):
+    with pytest.raises(InputError, match="Write 1200 or 1,200"):
+        read(tmp_path, "place;kw;site_kw\nA;22,5;1.200\n")
+
+
 @pytest.mark.parametrize(
     ("kind", "said"),
     [

@@ -51,6 +51,12 @@ def set_blocks(plan: Plan, day_name: str, blocks: Sequence[BlockTrips]) -> Plan:
     changed = sorted(name for name in old.keys() | laid.keys() if old.get(name) is not laid.get(name))
     if not changed:
         return plan
+    if operation.settings.is_electric:
+        from transit_crew.vehicles.electric.recharging import recharge
+
+        touched = (side[name].vehicle_id for side in (old, laid) for name in changed if name in side)
+        laid = recharge(operation, laid.values(), touched, trips)
+        changed = sorted(name for name in old.keys() | laid.keys() if old.get(name) is not laid.get(name))
     had = {name: day.case.tasks_by_block.get(name, []) for name in changed if name in old}
     cuts = {
         at: is_cut for name in had for at, is_cut in find_cuts(operation, old[name], had[name], trips).items()

@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from transit_crew.model.clock import MINUTE, parse_time, seconds
+from transit_crew.model.clock import HOUR, MINUTE, parse_time, seconds
+from transit_crew.model.pay import hourly_rate
 from transit_crew.rules.days import day_books
 from transit_crew.rules.schema.book import RuleBook
 from transit_crew.rules.schema.breaks import BreakRule
@@ -21,6 +22,7 @@ class CrewLimits:
     is_unattended: bool = True
     is_one_depot: bool = True
     attended: tuple[range, ...] = ()  # the layovers through which a driver should stay with the bus
+    cost_of_second: float = 1 / MINUTE  # of a driver's pay, in the book's unit
     has_cars: bool = True  # on some day
     lacks_cars: bool = False  # on some day
 
@@ -43,6 +45,7 @@ def crew_limits(book: RuleBook) -> CrewLimits:
         book.relief.unattended,
         book.duty.one_depot,
         _attended(book),
+        cost_of_second=(hourly_rate(book) or 60) / HOUR,
         has_cars=any(day.travel.has_cars for day in days),
         lacks_cars=not all(day.travel.has_cars for day in days),
     )

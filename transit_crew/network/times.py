@@ -108,6 +108,14 @@ class Deadheads:
                 times[other] = link.seconds
         return times
 
+    def matrices(self, at: int) -> tuple[Floats, Floats]:
+        """The seconds and km between all places, for leaving at a time of day."""
+        times, km = self._all_day.copy(), self._table.km.copy()
+        for pair in self._table.timed:
+            if link := self._timed(pair, at):
+                times[pair], km[pair] = link.seconds, km[pair] if link.km is None else link.km
+        return times, km
+
     def is_assumed(self, from_place: str, to_place: str, at: int) -> bool:
         """A row that repeats the estimate, as one that was passed back does, is still an assumption."""
         pair = self.index[from_place], self.index[to_place]

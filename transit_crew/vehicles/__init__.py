@@ -5,6 +5,7 @@
   the next, and `evaluator` a vehicle's whole day: its blocks, legs, limits and cost.
 - The searches propose chains of jobs, of which the evaluator makes vehicles. `flow` keeps the timetable's
   times; `flexible` may move trips, and is called through `moving`.
+- `electric` then changes the chains to suit batteries, and plans their charging.
 - `day` turns trips into jobs, and vehicles into named blocks. `cases` cuts those into tasks.
 - `checking` judges the blocks, with no code from any of these.
 - `stage` is the entry point. It runs all this for each day type, and adds the `figures` and `remarks`.

@@ -1,5 +1,6 @@
 """One day type, from trips to blocks."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -70,8 +71,10 @@ def lay_out(
         for position, (block_id, trips) in enumerate(own, 1):
             first = operation.stabling.before(trips[0], base.depot) if position == 1 else base.depot
             last = operation.stabling.after(trips[-1], base.depot) if position == len(own) else base.depot
-            legs = tuple(operation.evaluator.legs(trips, first, last))
-            block = Block("", vehicle_id, base.depot, legs, base.vehicle_type)
+            legs = tuple(operation.evaluator.legs(trips, first, last, vehicle.charges))
+            until = own[position][1][0].start if position < len(own) else math.inf
+            charges = tuple(charge for charge in vehicle.charges if trips[0].start <= charge.start < until)
+            block = Block("", vehicle_id, base.depot, legs, base.vehicle_type, charges)
             drafts.append(((block_id, number, trips[0].start), block))
     for trip in standby:
         legs = tuple(operation.evaluator.legs([trip], trip.start_place))

@@ -39,6 +39,19 @@ def derive(
     return vehicles if is_whole and is_good else fresh
 
 
+def carry_over(scheduler: Scheduler, jobs: Sequence[Job], usual: Usual, deadline: Deadline) -> list[Vehicle]:
+    """The usual vehicles with this day's jobs, however many that takes; none if a job fits nowhere."""
+    parts = scheduler.parts(jobs)
+    vehicles = [v for part in parts for v in _derive_part(scheduler, part, usual, len(part), deadline)]
+    return vehicles if sum(len(vehicle.jobs) for vehicle in vehicles) == len(jobs) else []
+
+
+def usual_followers(vehicles: Sequence[Vehicle]) -> dict[str, str]:
+    """By trip_id, the next trip of its vehicle, or "" for none."""
+    days = ([trip.trip_id for job in vehicle.jobs for trip in job.trips] for vehicle in vehicles)
+    return {a: b for day in days for a, b in pairwise([*day, ""])}
+
+
 def _derive_part(
     scheduler: Scheduler, jobs: Sequence[Job], usual: Usual, needed: int, deadline: Deadline
 ) -> list[Vehicle]:

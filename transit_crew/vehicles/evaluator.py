@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from transit_crew.model.blocks import Leg
+from transit_crew.model.charging import Charge
 from transit_crew.model.trips import Trip
 from transit_crew.network.reliefs import ReliefPoints
 from transit_crew.vehicles.connections import Connections
@@ -24,6 +25,7 @@ class Vehicle:
     base: int
     blocks: tuple[tuple[Job, ...], ...]
     cost: int
+    charges: tuple[Charge, ...] = ()
 
     @property
     def jobs(self) -> list[Job]:
@@ -74,11 +76,14 @@ class Evaluator:
             )
         return vehicle
 
-    def legs(self, trips: Sequence[Trip], depot: str, last_depot: str = "") -> list[Leg]:
+    def legs(
+        self, trips: Sequence[Trip], depot: str, last_depot: str = "", charges: Sequence[Charge] = ()
+    ) -> list[Leg]:
         """The movements of a block of one trip or more, even of a draft's, which no vehicle could run.
 
         A deadhead leaves at once: the layover is where the next trip starts. A vehicle that is stabled
-        away ends at a `last_depot` that is not the one it left.
+        away ends at a `last_depot` that is not the one it left. One that charges between two trips goes by
+        the charger, and leaves it as soon as it may.
         """
         deadheads, first, last = self._deadheads, trips[0], trips[-1]
         leaves = first.start - (deadheads.pull_out(first, depot) or 0)
@@ -86,9 +91,16 @@ class Evaluator:
         for trip, after in zip(trips, [*trips[1:], None], strict=True):
             places = trip.start_place, trip.end_place
             legs.append(Leg(trip.kind, trip.start, trip.end, *places, trip.trip_id, trip.route_id, trip.km))
-            if after is None or deadheads.index[trip.end_place] == deadheads.index[after.start_place]:
+            if after is None:
                 continue
-            legs += self._empty("deadhead", trip.end_place, after.start_place, trip.end, after.start)
+            place, time = trip.end_place, trip.end
+            for charge in (charge for charge in charges if trip.end <= charge.start < after.start):
+                if deadheads.index[place] != deadheads.index[charge.place]:
+                    legs += self._empty("deadhead", place, charge.place, time, charge.start)
+                    place = charge.place
+                time = charge.end
+            if deadheads.index[place] != deadheads.index[after.start_place]:
+                legs += self._empty("deadhead", place, after.start_place, time, after.start)
         return legs + self._empty("pull_in", last.end_place, last_depot or depot, last.end, math.inf)
 
     def is_within_limits(self, block: Sequence[Job], base: int) -> bool:

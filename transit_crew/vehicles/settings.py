@@ -64,7 +64,7 @@ class RouteLayover(_VehicleSection):
 
 
 class VehicleCost(_VehicleSection):
-    """In the rule book's unit. It is priced in the totals, and does not steer the blocks."""
+    """In the rule book's unit. It is in the totals, and steers the blocks only if a type is electric."""
 
     per_vehicle: Annotated[float, Field(ge=0, le=1e9)] | None = None
     """For each day on which a vehicle is used."""
@@ -136,3 +136,7 @@ class VehicleSettings(_VehicleSection):
     """The price of a kWh from each time of day on, in the rule book's unit."""
     estimates: Estimates = Estimates()
     flexible: FlexSettings = FlexSettings()
+
+    @property
+    def is_electric(self) -> bool:
+        return any(kind.battery_kwh for kind in self.types.values())

@@ -15,7 +15,14 @@ from transit_crew.model.vehicle_stage import VehicleDay, VehicleStage
 from transit_crew.vehicles.cases import make_case
 from transit_crew.vehicles.checking.checker import check_case_blocks, check_day, check_limits
 from transit_crew.vehicles.day import is_standby, lay_out, make_jobs, make_scheduler
-from transit_crew.vehicles.derived import Usual, derive, inherit_numbers, join_kept_blocks
+from transit_crew.vehicles.derived import (
+    Usual,
+    carry_over,
+    derive,
+    inherit_numbers,
+    join_kept_blocks,
+    usual_followers,
+)
 from transit_crew.vehicles.evaluator import Vehicle
 from transit_crew.vehicles.figures import measure_blocks
 from transit_crew.vehicles.flow.exchange import exchange
@@ -29,6 +36,8 @@ from transit_crew.vehicles.remarks import (
     list_warnings,
     refuse_faulty_blocks,
 )
+
+_BEFORE_BATTERIES = 0.25  # of a day's time
 
 
 @dataclass(frozen=True)
@@ -54,7 +63,7 @@ def block_days(
     """`number` gives the blocks their last ids, before any message names them."""
     deadline, found = deadline or Deadline(), FeedFaults()
     may_move = bool(request.flex or operation.tables.windows)
-    keep = request.blocks == "keep" or not (request.blocks or may_move)
+    keep = request.blocks == "keep" or not (request.blocks or may_move or operation.settings.is_electric)
     jobs = [make_jobs(operation, day.trips, found, keep=keep) for day in area.days]
     if request.strict:
         refuse_faulty_blocks(found)
@@ -110,7 +119,7 @@ def _usual_vehicles(operation: Operation, day: DayType, commonest: VehicleDay) -
 def _keep_instead(
     operation: Operation, day: DayType, request: Request, deadline: Deadline
 ) -> tuple[VehicleDay, FeedFaults] | None:
-    """The answer for fixed times, which moving must beat. The feed's layovers may be shorter than ours."""
+    """The feed's own blocks, which moving trips or minding batteries must beat."""
     if not any(trip.block_id for trip in day.trips):
         return None
     found = FeedFaults()
@@ -121,7 +130,8 @@ def _keep_instead(
     kept = _block_day(operation, day, jobs, request, deadline, unwatched, may_move=False)
     if check_limits(operation, kept.blocks) or (request.strict and (found.overlaps or found.mixed)):
         return None
-    return replace(kept, figures={**kept.figures, "fixed_times": measure_blocks(kept.blocks)}), found
+    fixed = {"fixed_times": measure_blocks(kept.blocks)} if request.flex or operation.tables.windows else {}
+    return replace(kept, figures={**kept.figures, **fixed}), found
 
 
 def _block_day(
@@ -141,8 +151,11 @@ def _block_day(
     joinable = request.joinable.get(day.name)
     joined = join_kept_blocks(scheduler, operation.layovers, jobs, joinable) if joinable else jobs
     joined = [operation.evaluator.narrow(job) for job in joined]
+    deadline, whole = deadline.share(_BEFORE_BATTERIES if operation.settings.is_electric else 1), deadline
     vehicles, fewest = _schedule(mover, joined, deadline.share(0.4 if may_move else 0.7 if usual else 1))
-    if usual:
+    if usual and operation.settings.is_electric:
+        vehicles = carry_over(scheduler, joined, usual, deadline) or vehicles
+    elif usual:
         vehicles = derive(scheduler, joined, usual, vehicles, deadline)
     blocks = lay_out(operation, vehicles, standby, inherit_numbers(vehicles, usual) if usual else None)
     figures: dict[str, Any] = {"kept_trips": sum(len(job.trips) for job in jobs if job.block_id)}
@@ -151,6 +164,15 @@ def _block_day(
         mover = replace(mover, flex=request.flex, windows=windows)
         vehicles = mover.improve(vehicles, deadline)
         blocks = lay_out(operation, vehicles, standby)
+    if operation.settings.is_electric:
+        from transit_crew.vehicles.electric.blocks import electrify
+        from transit_crew.vehicles.electric.ranges import list_ranges
+
+        if ranges := list(list_ranges(operation, joined)):
+            figures["block_ranges"] = ranges
+        followers = usual_followers(vehicles) if usual else {}
+        vehicles, fewest = electrify(operation, scheduler, vehicles, fewest, request.seed, whole, followers)
+        blocks = lay_out(operation, vehicles, standby, inherit_numbers(vehicles, usual) if usual else None)
 
     trips = {trip.trip_id: trip for vehicle in vehicles for job in vehicle.jobs for trip in job.trips}
     trips |= {trip.trip_id: trip for trip in standby}

@@ -26,7 +26,7 @@ def room_for_ways(problem: ElectricProblem) -> Records:
 
 
 @compiled_inline
-def _longest(table: Any, first: int, last: int, a: int, b: int) -> float:
+def longest(table: Any, first: int, last: int, a: int, b: int) -> float:
     """For a journey whose hour is not yet known."""
     most = table[first, a, b]
     for period in range(first + 1, last + 1):
@@ -76,8 +76,8 @@ def list_ways(problem: ElectricProblem, a: int, b: int, base: int, may_charge: b
     if not is_pull:
         street += shape.waiting * (start - first.ready) + shape.interlining * (first.route != second.route)
     each, standing = (running, 0.0) if is_pull else (shape.empty, kind.standing)
-    time = _longest(problem.time, early, late if a == DEPOT else early, origin, goal)
-    km, count = _longest(problem.km, early, late if a == DEPOT else early, origin, goal), 0
+    time = longest(problem.time, early, late if a == DEPOT else early, origin, goal)
+    km, count = longest(problem.km, early, late if a == DEPOT else early, origin, goal), 0
     if is_given:
         time, km = first.next_time, first.next_km
     is_direct = in_street and time < math.inf and (is_given or end + layover + time <= start)
@@ -88,13 +88,13 @@ def list_ways(problem: ElectricProblem, a: int, b: int, base: int, may_charge: b
         return count
     may_charge = may_charge and kind.is_electric != 0
     by_depot = -1
-    if shape.has_depot_visits and not is_pull:
+    if shape.has_depot_visits and not (is_pull or (is_given and shape.keeps_blocks)):
         back = problem.time[early, origin, home.place]
-        out = _longest(problem.time, early, late, home.place, goal)
+        out = longest(problem.time, early, late, home.place, goal)
         if end + back + layover + home.turn + out <= start:
             km_back, km_out = (
                 problem.km[early, origin, home.place],
-                _longest(problem.km, early, late, home.place, goal),
+                longest(problem.km, early, late, home.place, goal),
             )
             cost = fixed + shape.stay + running * (back + out) + home.per_km * (km_back + km_out)
             _set(ways[count], kind, cost, -1, end + back, start - out, km_back, km_out)
@@ -110,14 +110,14 @@ def list_ways(problem: ElectricProblem, a: int, b: int, base: int, may_charge: b
             continue
         there, on = (
             problem.time[early, origin, site.place],
-            _longest(problem.time, early, late, site.place, goal),
+            longest(problem.time, early, late, site.place, goal),
         )
         spare = start - end - there - on
         is_on_the_way = is_given and (site.place == origin or site.place == goal)
         if in_street and spare >= max(site.setup + shape.least_charge, 0.0 if is_on_the_way else layover):
             km_there, km_on = (
                 problem.km[early, origin, site.place],
-                _longest(problem.km, early, late, site.place, goal),
+                longest(problem.km, early, late, site.place, goal),
             )
             cost = street + shape.plugging + each * (there + on) + home.per_km * (km_there + km_on)
             _set(ways[count], kind, cost, s, end + there, start - on, km_there, km_on)

@@ -12,36 +12,37 @@ Records = NDArray[Any]
 SLOTS = 1440  # in a day
 
 
-def _record(floats: str, ints: str) -> np.dtype[Any]:
+def record(floats: str, ints: str) -> np.dtype[Any]:
     return np.dtype(
         [*((name, "f8") for name in floats.split()), *((name, "i4") for name in ints.split())], align=True
     )
 
 
-# How a trip is joined to the next: freely; to the trip `next`, of a kept block; or to that one with no detour.
+# How a trip is joined to the next: freely; to the trip `next` of a kept block; or to that one with no detour.
 FREE, KEPT, TIED = range(3)
 NO_USUAL = -2
 
-# A vehicle is free again at `ready`. The link to `next` takes `next_time` and `next_km`, and is always allowed.
-# A trip that `opens` or `closes` a kept block joins others only by the depot. `usual` followed it on a
-# similar day: -1 for none, and NO_USUAL if it did not run. Its first and last relief opportunity are at `first_relief` and `last_relief`, or infinity.
-TRIP = _record(
+# A vehicle is free again at `ready`. The link to `next` takes `next_time` and `next_km`, and is always
+# allowed. A trip that `opens` or `closes` a kept block joins others only by the depot. `usual` followed it on
+# a similar day: -1 for none, and NO_USUAL if it did not run. Its first and last relief opportunity are at
+# `first_relief` and `last_relief`, or infinity.
+TRIP = record(
     "start end ready km next_time next_km first_relief last_relief",
     "origin goal start_period end_period group route tie next opens closes usual",
 )
 # The vehicles of one type at one depot. A block keeps within `max_time` and `max_km`.
-BASE = _record("turn max_time max_km per_km per_vehicle", "place type")
+BASE = record("turn max_time max_km per_km per_vehicle", "place type")
 # `per_km` is the energy for an empty kilometre, and `standing` for a unit of time. A type with no battery
 # has one of 1, and uses nothing.
-TYPE = _record("battery reserve per_km standing", "is_electric")
-SITE = _record("rate setup", "place points")  # 0 points are as many as are needed
+TYPE = record("battery reserve per_km standing", "is_electric")
+SITE = record("rate setup", "place points")  # 0 points are as many as are needed
 # A link in the street costs `waiting` for each unit of its spare time, and `empty` more for each of running.
 # One by the depot, and the two pulls of a day, cost `waiting + empty` for each unit of running, and `stay`.
 # Charges fill whole slots of length `slot`, unless that is 0. Vehicles are out only from `opens` to `closes`;
-# if those are finite, they may charge on the way out and home. `longest_task` is between relief opportunities.
-SHAPE = _record(
+# if those are finite, they may charge on the way out and home. `longest_task` is without a relief.
+SHAPE = record(
     "waiting empty stay interlining plugging change slot least_charge opens closes longest_task night_price",
-    "has_depot_visits charges_overnight",
+    "has_depot_visits keeps_blocks charges_overnight",
 )
 
 

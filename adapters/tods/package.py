@@ -19,7 +19,7 @@ EVE = "-eve"  # after that: the service, on the dates before, of what they do be
 EVENT_TYPES = {  # ours for each kind of event
     **{"sign_on": "sign-on", "sign_off": "sign-off", "trip": "trip", "extra": "extra"},
     **{"pull_out": "pull-out", "pull_in": "pull-in", "deadhead": "deadhead", "layover": "layover"},
-    "handover": "handover",
+    **{"handover": "handover", "charge": "charge"},
     **{"travel": "travel", "wait": "wait", "break": "paid-break", "unpaid_break": "unpaid-break"},
 }
 _CALENDAR = (*WEEKDAYS, "start_date", "end_date")

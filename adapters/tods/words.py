@@ -11,7 +11,7 @@ _RIDING = re.compile(
 )
 _STANDING = re.compile(
     r"\b(sign(ing)?( ?(on|off|in|out|up))?|report(ing)?|breaks?|meal( ?break)?|lunch|wait(ing)?|layover"
-    r"|inspect(ion)?|p(re|ost) ?trip)\b"
+    r"|charg(e|ing)|inspect(ion)?|p(re|ost) ?trip)\b"
 )
 _MOVING_ON_FOOT = re.compile(r"\b(travel+(ing)?|walk(ing)?|rid(e|ing))\b")
 _EMPTY = re.compile(

@@ -14,6 +14,7 @@ from transit_crew.adapters.tods.eves import by_service, days_before
 from transit_crew.adapters.tods.package import EVE, EVENT_TYPES, RUN_EVENTS
 from transit_crew.adapters.tods.supplements import Supplements
 from transit_crew.model.blocks import MOVEMENTS, Leg
+from transit_crew.model.charge_events import with_charges
 from transit_crew.model.duties import Duty, Event
 from transit_crew.model.pieces import pieces_of
 from transit_crew.model.plans import DayPlan, Plan
@@ -97,6 +98,7 @@ class _Runs:
         self._day, self._supplements = day, supplements
         self._versions, self._block_ids = revision.on_day[day.name], revision.block_ids[day.name]
         self._trips = {leg.trip_id: leg for block in day.blocks for leg in block.legs if leg.kind == "trip"}
+        self._charges = {block.block_id: block.charges for block in day.blocks}
 
     def rows(self) -> list[list[object]]:
         rows = [row for duty in self._day.cut.duties for row in self._run(duty)]
@@ -104,7 +106,8 @@ class _Runs:
 
     def _run(self, duty: Duty) -> Iterator[list[object]]:
         pieces = pieces_of(duty, self._day.case)
-        for position, event in enumerate(_from_stop_to_stop(duty.events), 1):
+        events = [part for e in duty.events for part in with_charges(e, self._charges.get(e.block_id, ()))]
+        for position, event in enumerate(_from_stop_to_stop(events), 1):
             piece_id = next(
                 (
                     f"{duty.duty_id}-{number}"

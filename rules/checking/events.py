@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from transit_crew.model.blocks import Leg
+from transit_crew.model.charge_events import with_charges
+from transit_crew.model.charging import Charge
 from transit_crew.model.duties import Event
 from transit_crew.model.places import RIDE, WALK
 from transit_crew.model.tasks import Case, Task
@@ -20,6 +22,7 @@ class TaskLegs:
 
     def __init__(self, case: Case) -> None:
         self._waiting = {block.block_id: block for block in case.blocks}
+        self._charges = {block.block_id: block.charges for block in case.blocks if block.charges}
         self._tasks = case.tasks_by_block
         self._legs: dict[str, list[Leg]] = {}
 
@@ -28,6 +31,16 @@ class TaskLegs:
             self._legs |= _share_legs(block.legs, self._tasks[task.block_id])
             self._waiting.pop(task.block_id, None)
         return self._legs.get(task.task_id)
+
+    def worked_charges(self, task: Task) -> list[Charge]:
+        """Those within it that lie in none of its layovers."""
+        return [
+            charge
+            for charge in self._charges.get(task.block_id, ())
+            if task.start < charge.end
+            and charge.start < task.end
+            and not any(start < charge.end and charge.start < end for start, end in task.layovers)
+        ]
 
 
 def _share_legs(legs: Sequence[Leg], tasks: Sequence[Task]) -> dict[str, list[Leg]]:
@@ -67,7 +80,11 @@ def list_events(book: RuleBook, line: Timeline, legs: TaskLegs, rides: Rides) ->
     if origin != first.start_place:
         events.append(with_mode(Event("travel", leaves, first.start, origin, first.start_place), first.start))
     for task, gap in zip(line.tasks, [*line.gaps, None], strict=True):
-        events.extend(_task_events(task, legs.of(task)))
+        if worked := legs.worked_charges(task):
+            own = _task_events(task, legs.of(task) or [])
+            events.extend(part for event in own for part in with_charges(event, worked))
+        else:
+            events.extend(_task_events(task, legs.of(task)))
         if gap:
             events.extend(with_mode(event, task.end) for event in _gap_events(gap))
     if home != last.end_place:
@@ -77,7 +94,7 @@ def list_events(book: RuleBook, line: Timeline, legs: TaskLegs, rides: Rides) ->
 
 
 def _task_events(task: Task, legs: list[Leg] | None) -> Iterator[Event]:
-    if not legs:  # a case without its blocks says no more about a task than this
+    if legs is None:  # a case without its blocks says no more about a task than this
         yield Event("trip", task.start, task.end, task.start_place, task.end_place, task.block_id)
         return
     time, place = task.start, task.start_place

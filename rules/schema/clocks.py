@@ -157,3 +157,6 @@ class ReliefRules(Section):
     so, if one driver can work both. So is one that is over `pieces.bus_waits` and too short for a break. It
     is a preference, and gives way to existing duties that are checked or re-cut, unless their own plan had
     it."""
+    charging_is_break: bool = True
+    """A charge within a block is a layover like any other, and so may be a pause or a break. If not, the
+    driver who arrives stays with the bus until the charge ends, and every rule counts it as driving."""

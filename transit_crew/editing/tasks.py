@@ -64,7 +64,7 @@ def join_tasks(plan: Plan, day_name: str, first_id: str, second_id: str) -> Plan
 
 def _recut(plan: Plan, day: DayPlan, block_id: str, parts: Sequence[tuple[Piece, Task]]) -> Plan:
     """Each part is a new task, with the old one whose duty it stays in."""
-    tasks = make_tasks(find_block(day, block_id), (piece for piece, _ in parts))
+    tasks = make_tasks(find_block(day, block_id), (piece for piece, _ in parts), operation_of(plan).crew)
     heirs: dict[str, list[str]] = {task.task_id: [] for task in day.case.tasks_by_block[block_id]}
     for task, (_, old) in zip(tasks, parts, strict=True):
         heirs[old.task_id].append(task.task_id)
@@ -100,7 +100,7 @@ def find_cuts(
     return {
         one: not any(task.start < one.off and one.on < task.end for task in tasks)
         for chain, run in _chains(block, trips)
-        for one in operation.relief_points.opportunities(chain.legs, run)[1:-1]
+        for one in operation.relief_points.opportunities(chain.legs, run, chain.charges)[1:-1]
     }
 
 
@@ -115,7 +115,7 @@ def cut_afresh(
             if not pieces or task.end > pieces[-1].end:
                 start = max(task.start, pieces[-1].end) if pieces else task.start
                 pieces.append(replace(Piece.of(task), start=start))
-    return make_tasks(block, pieces)
+    return make_tasks(block, pieces, operation.crew)
 
 
 def change_case(plan: Plan, case: Case, blocks: Sequence[Block], new: Mapping[str, Sequence[Task]]) -> Case:

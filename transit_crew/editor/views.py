@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from transit_crew.model.blocks import Block, Leg
+from transit_crew.model.charging import Charge
 from transit_crew.model.clock import MINUTE
 from transit_crew.model.duties import Duty, Event
 from transit_crew.model.pieces import tasks_by_piece
@@ -93,7 +94,12 @@ def _block(block: Block, day: DayPlan) -> Json:
         "end": block.legs[-1].end if block.legs else 0,
         "isLocked": block.block_id in day.locks.blocks,
         "legs": [_move(leg) for leg in block.legs],
-    }
+    } | ({"charges": [_charge(charge) for charge in block.charges]} if block.charges else {})
+
+
+def _charge(charge: Charge) -> Json:
+    where = {"from": charge.place, "to": charge.place}
+    return {"kind": "charge", "start": charge.start, "end": charge.end, **where, "kwh": round(charge.kwh, 2)}
 
 
 def violation_view(found: PlanViolation) -> Json:

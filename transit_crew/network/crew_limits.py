@@ -25,6 +25,7 @@ class CrewLimits:
     cost_of_second: float = 1 / MINUTE  # of a driver's pay, in the book's unit
     has_cars: bool = True  # on some day
     lacks_cars: bool = False  # on some day
+    is_charging_work: bool = False  # within a block
 
     def attends(self, layover: int) -> bool:
         return any(layover in lengths for lengths in self.attended)
@@ -48,6 +49,7 @@ def crew_limits(book: RuleBook) -> CrewLimits:
         cost_of_second=(hourly_rate(book) or 60) / HOUR,
         has_cars=any(day.travel.has_cars for day in days),
         lacks_cars=not all(day.travel.has_cars for day in days),
+        is_charging_work=not book.relief.charging_is_break,
     )
 
 

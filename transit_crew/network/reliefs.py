@@ -1,12 +1,13 @@
 """Relief points, the relief opportunities that they give along a block, and the tasks between those."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import accumulate, pairwise
 
 from transit_crew.model.blocks import Block, Leg
+from transit_crew.model.charging import Charge
 from transit_crew.model.pieces import Piece
 from transit_crew.model.places import Relief
 from transit_crew.model.tasks import Task
@@ -99,11 +100,13 @@ class ReliefPoints:
             ]
         return self._passed[key]
 
-    def opportunities(self, legs: Sequence[Leg], trips: Sequence[Trip]) -> list[ReliefOpportunity]:
+    def opportunities(
+        self, legs: Sequence[Leg], trips: Sequence[Trip], charges: Sequence[Charge] = ()
+    ) -> list[ReliefOpportunity]:
         """Along a block, with its start and its end. `trips` are those of its legs, in order."""
         terminal, ahead = self._places.terminal, iter(trips)
         found = [ReliefOpportunity(legs[0].start, legs[0].start, terminal(legs[0].start_place))]
-        trip_id = ""
+        trip_id, left_charger = "", -1  # the number of the leg that leaves a relief point after a charge
         for number, (leg, after) in enumerate(zip(legs, [*legs[1:], None], strict=True)):
             if leg.trip_id:
                 trip_id = leg.trip_id
@@ -114,14 +117,28 @@ class ReliefPoints:
                 place = terminal(leg.end_place)
                 may_stand = self._crew.is_unattended or self._places.is_depot[self._places.index[place]]
                 off = leg.end if may_stand else after.start
-                # Running empty goes with the trip before it, and a pull-out with the trip after it.
+                # Running empty goes with the trip before it; a pull-out, and the way from a charger that
+                # leaves no time to stand, with the trip after it.
                 is_minor = leg.kind == "pull_out" or after.kind == "pull_in"
+                is_minor |= number == left_charger and leg.kind == "deadhead" and leg.end == after.start
                 if after.kind == "deadhead":
-                    is_minor = self.allows(
-                        after.end_place, *(then.route for then in legs[number + 2 : number + 3])
-                    )
+                    is_minor = self._runs_empty_to_relief(legs, number + 1)
+                if charges and (
+                    ends := [c.end for c in charges if leg.end < c.end and c.start < after.start]
+                ):
+                    is_minor, left_charger = False, number + 1
+                    if self._crew.is_charging_work:
+                        off = min(max(off, *ends), after.start)
                 found.append(ReliefOpportunity(off, after.start, place, is_minor, trip_id))
         return [*found, ReliefOpportunity(legs[-1].end, legs[-1].end, terminal(legs[-1].end_place))]
+
+    def _runs_empty_to_relief(self, legs: Sequence[Leg], number: int) -> bool:
+        """From this leg on. A detour to a charger is two deadheads in a row."""
+        while number < len(legs) and legs[number].kind == "deadhead":
+            if self.allows(legs[number].end_place, *(then.route for then in legs[number + 1 : number + 2])):
+                return True
+            number += 1
+        return False
 
     def cut(
         self,
@@ -132,7 +149,7 @@ class ReliefPoints:
     ) -> list[Task]:
         """Cut at each opportunity, but for those of little use that no driver needs, or as `decided`."""
         opportunities, fits = (
-            self.opportunities(block.legs, trips),
+            self.opportunities(block.legs, trips, block.charges),
             partial(self.is_workable, depot=block.depot),
         )
         cuts = opportunities[:1]
@@ -157,13 +174,13 @@ class ReliefPoints:
                 is_attended = is_long and opportunity.place != block.depot and fits(last, attended)
                 cuts.append(attended if is_attended else opportunity)
         ends = pairwise([*cuts, opportunities[-1]])
-        return make_tasks(block, (Piece(block.block_id, a.on, b.off, a.place, b.place) for a, b in ends))
+        pieces = (Piece(block.block_id, a.on, b.off, a.place, b.place) for a, b in ends)
+        return make_tasks(block, pieces, self._crew)
 
 
-def make_tasks(block: Block, pieces: Iterable[Piece]) -> list[Task]:
+def make_tasks(block: Block, pieces: Iterable[Piece], crew: CrewLimits) -> list[Task]:
     """The tasks of a block that is cut into these pieces. A second task of one name is `name/2`."""
-    reached = accumulate((leg.end for leg in block.legs), max)
-    stands = [(end, leg.start) for end, leg in zip(reached, block.legs[1:], strict=False) if leg.start > end]
+    stands = list(_layovers(block.legs, block.charges if crew.is_charging_work else ()))
     trips, seen, tasks = [leg for leg in block.legs if leg.trip_id], Counter[str](), []
     for piece in pieces:
         name = _name_task(trips, piece)
@@ -176,6 +193,18 @@ def make_tasks(block: Block, pieces: Iterable[Piece]) -> list[Task]:
             )
         )
     return tasks
+
+
+def _layovers(legs: Sequence[Leg], worked: Sequence[Charge]) -> Iterator[tuple[int, int]]:
+    """When the bus stands, but for the charges that are work."""
+    for start, leg in zip(accumulate((leg.end for leg in legs), max), legs[1:], strict=False):
+        for charge in worked:
+            if start < charge.end and charge.start < leg.start:
+                if start < charge.start:
+                    yield start, charge.start
+                start = charge.end
+        if start < leg.start:
+            yield start, leg.start
 
 
 def _name_task(trips: Sequence[Leg], piece: Piece) -> str:

@@ -17,6 +17,7 @@ from transit_crew.model.pieces import Piece, pieces_of
 from transit_crew.model.plans import DayPlan, Plan
 from transit_crew.model.rosters import Assignment, Roster
 from transit_crew.model.trips import Timetable
+from transit_crew.report.energy import Energy
 from transit_crew.report.figures import add_up, label
 from transit_crew.report.timetables import RouteTable, route_tables
 
@@ -36,6 +37,7 @@ def plan_data(plan: Plan) -> Json:
         "dayFigures": [_day_figures(day) for day in plan.days],
         "costUnit": plan.cost_unit,
         "isDraft": plan.is_draft,
+        "isElectric": Energy(plan).is_used,
         "roster": plan.roster and _roster(plan.roster),
         "map": _map(plan),
     }
@@ -60,12 +62,31 @@ def day_data(plan: Plan, day: DayPlan) -> Json:
         "stopped": cut.stopped,
         "timetables": [_route_table(table, day, texts) for table in tables],
     }
+    if (energy := Energy(plan)).is_used:
+        data["energy"] = _energy(energy, day, texts)
     places = {place: stop.name for place, stop in _stops(plan).items() if place in texts}
     places |= {depot.depot_id: depot.name for depot in plan.depots} | dict(case.place_names)
     return data | {
         "texts": list(texts),
         "placeNames": [*places.items()],
         "routeNames": [*case.route_names.items()],
+    }
+
+
+def _energy(energy: Energy, day: DayPlan, texts: _Texts) -> Json:
+    sites = list(energy.sites(day))
+    for site in sites:
+        texts.setdefault(site.charger.place, len(texts))  # so that its name is listed
+    return {
+        "sites": [
+            {"place": at.place, "kw": at.kw, "points": at.points, "siteKw": at.site_kw, "steps": steps}
+            for at, steps in sites
+        ],
+        "batteries": [
+            {"vehicle": one.vehicle_id, "type": one.vehicle_type, "size": one.size, "reserve": one.reserve}
+            | {"curve": [*dict.fromkeys((time, round(kwh, 1)) for time, kwh in one.curve)]}
+            for one in energy.batteries(day)
+        ],
     }
 
 
@@ -101,7 +122,8 @@ def _pieces(pieces: Iterable[Piece], texts: _Texts) -> list[list[int]]:
 
 
 def _block(block: Block, texts: _Texts) -> list[object]:
-    return [block.block_id, block.vehicle_id, texts[block.depot], _moves(block.legs, texts)]
+    charges = ([texts[one.place], one.start, one.end, round(one.kwh, 2)] for one in block.charges)
+    return [block.block_id, block.vehicle_id, texts[block.depot], _moves(block.legs, texts), *charges]
 
 
 def _duty(duty: Duty, pieces: list[Piece], texts: _Texts) -> list[object]:

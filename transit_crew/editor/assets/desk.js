@@ -34,6 +34,7 @@ export function readDay() {
   if (desk.names?.name !== day.name) Object.assign(desk, { choice: {}, chosen: new Set() });
   const before = desk.names?.name === day.name ? [desk.names] : []; // the time axis never shrinks at an edit
   desk.names = new Day({ ...day, blocks: [], duties: [], leftovers: [] });
+  desk.names.hasCharges = day.blocks.some((block) => block.charges);
   desk.duties = new Map(day.duties.map((duty) => [duty.id, { ...duty, payAmount: duty.pay }]));
   desk.blocks = new Map([...day.blocks].sort((a, b) => naturally(a.id, b.id)).map((block) => [block.id, block]));
   const pieces = [...desk.duties.values()].flatMap((duty) => duty.pieces.map((piece) => ({ ...piece, duty })));

@@ -28,6 +28,7 @@ const targetOf = (row) => (row.label === OPEN.label ? OPEN : row);
 const priceOf = (row) => (row === NEW ? desk.targets?.new : desk.targets?.duties.get(row.id));
 const tint = (chart, colour) => chart.box(0, chart.top, chart.width, 21, colour);
 const messages = (kind, id) => faultsOf(kind, id).map((fault) => (fault.waiver ? "Waived: " : "") + fault.message);
+const movesOf = (block) => [...block.legs, ...block.charges ?? []];
 const neighbour = (items, at, by) => items[at < 0 ? (by > 0 ? 0 : items.length - 1) : at + by];
 
 /** Badges stand beside the row's name if there is room, so that they hide no work. */
@@ -143,7 +144,7 @@ export const blockRules = {
     return leg && { block, trip: leg.trip };
   },
   describe(row, time) {
-    const [leg, piece] = [spanAt(row.legs, time), spanAt(desk.piecesByBlock.get(row.id) ?? [], time)];
+    const [leg, piece] = [spanAt(movesOf(row), time), spanAt(desk.piecesByBlock.get(row.id) ?? [], time)];
     return row.id && [`Block ${row.id} · ${period(row)}`, ...leg ? describeMove(desk.names, leg) : [],
       piece && (piece.duty ? `Duty ${piece.duty.id}` : "Open work"), ...messages("block", row.id)];
   },
@@ -151,7 +152,7 @@ export const blockRules = {
     const [leg, isChosen] = [chosenTrip(), Boolean(row.id) && row.id === desk.choice.block];
     if (isIllegal("block", row.id)) tint(chart, "#d92d3524");
     if (isChosen || desk.drag?.row === row) chart.highlight();
-    for (const each of row.legs) paintMove(desk.names, chart, each);
+    for (const each of movesOf(row)) paintMove(desk.names, chart, each);
     for (const piece of desk.piecesByBlock.get(row.id) ?? []) {
       if (!piece.duty) chart.outline(piece, LEFTOVER);
       else if (desk.chosen.has(piece.duty.id)) chart.outline(piece, INK);

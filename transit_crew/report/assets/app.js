@@ -2,6 +2,7 @@
 
 import { here, link } from "./address.js";
 import { dutyCards } from "./cards.js";
+import { chargingView } from "./charging.js";
 import { costView } from "./costs.js";
 import { days, plan } from "./data.js";
 import { byId, hideTip, html, number, plural, setChildren } from "./dom.js";
@@ -15,6 +16,7 @@ import { timetables } from "./timetables.js";
 const VIEWS = new Map([
   ["overview", ["Overview", overview]],
   ["schedule", ["Duties and blocks", schedule]],
+  ["charging", ["Charging", chargingView]],
   ["duties", ["Table of duties", dutyList]],
   ["roster", ["Roster", rosterGrid]],
   ["cards", ["Duty cards", dutyCards]],
@@ -22,6 +24,7 @@ const VIEWS = new Map([
   ["costs", ["Costs", costView]],
   ["timetables", ["Timetables", timetables]],
 ]);
+if (!plan.isElectric) VIEWS.delete("charging");
 
 let shown = {};
 

@@ -3,7 +3,7 @@
 
 import { makeFilter, plan } from "./data.js";
 import { kindOf } from "./day.js";
-import { clock, duration, groupBy, html, setChildren } from "./dom.js";
+import { clock, duration, groupBy, html, number, setChildren } from "./dom.js";
 import { inBatches, postedHeading, printAlone, printButton } from "./printing.js";
 
 // Rounded as postings/wording.py explains.
@@ -99,18 +99,40 @@ function pieceRows(day, duty, piece) {
   ];
 }
 
+/** A charge is on the card of whoever last took the bus before it, also if it starts after they have left. */
+function chargesOf(day, piece) {
+  const later = day.piecesByBlock.get(piece.block).map((other) => other.start).filter((start) => start > piece.start);
+  const until = Math.min(...later);
+  return (paddleIndex(day).blocks.get(piece.block)?.charges ?? []).filter(({ start }) => piece.start <= start && start < until);
+}
+
+function chargeRow(day, charge, piece) {
+  const from = charge.start > piece.end ? ` from ${postedTime(charge.start)}` : "";
+  return paddleRow("", postedTime(Math.min(charge.start, piece.end)), html("b", {}, "Charge"),
+    ` at ${day.place(charge.from)}${from} until ${postedTime(charge.end)}, ${number(charge.kwh)} kWh`);
+}
+
 function paddleRows(day, duty) {
   const [pieces, ways] = [[...duty.pieces], [...paddleIndex(day).ways.get(duty.id) ?? []]];
   const rows = [];
   let piece = null;
+  let charges = [];
+  const chargeBefore = (time) => {
+    while (charges[0]?.start < time) rows.push(chargeRow(day, charges.shift(), piece));
+  };
   for (const event of duty.events()) {
     const isNext = event.block && pieces[0]?.block === event.block && pieces[0].start <= event.start;
     if (piece && (isNext || event.block !== piece.block || event.end > piece.end)) {
+      chargeBefore(Infinity);
       rows.push(paddleRow("change leaving", postedTime(piece.end), leavingBus(day, duty, piece)));
       piece = null;
     }
-    if (isNext) rows.push(...pieceRows(day, duty, (piece = pieces.shift())));
-    if (event.kind !== "layover") rows.push(eventRow(day, event, event.kind === "travel" ? ways.shift() : null));
+    if (isNext) {
+      rows.push(...pieceRows(day, duty, (piece = pieces.shift())));
+      charges = chargesOf(day, piece);
+    }
+    chargeBefore(event.start);
+    if (event.kind !== "layover" && event.kind !== "charge") rows.push(eventRow(day, event, event.kind === "travel" ? ways.shift() : null));
   }
   return rows;
 }

@@ -13,13 +13,24 @@ export function ticks(low, high, step) {
   return values;
 }
 
-/** Each series has a name, a colour and points [x, y] in order of x. A value holds until the next point. */
-function stepChart({ name, width, height, series, x, y }) {
-  const [left, right, top, bottom] = [y.text(y.high).length * 7 + 16, width - 18, 8, height - 22];
+export function hourAxis(low, high, width) {
+  const hours = [1, 2, 3, 6, 12, 24].find((count) => (high - low) / HOUR / count <= width / 60) ?? 48;
+  return { low, high, step: hours * HOUR, text: clock };
+}
+
+function valueAt({ points, isSloped }, x) {
+  const at = points.findLastIndex((point) => point[0] <= x);
+  const [[from, value], next] = [points[Math.max(at, 0)], points[at + 1]];
+  return isSloped && at >= 0 && next ? value + ((next[1] - value) * (x - from)) / (next[0] - from) : value;
+}
+
+/** Each series has a name, a colour and points [x, y] in order of x. A value holds until the next point, unless it `isSloped`. */
+export function stepChart({ name, width, height, series, x, y }) {
+  const [left, right, top, bottom] = [(y.width ?? y.text(y.high).length) * 7 + 16, width - 18, 8, height - 22];
   const toX = (value) => left + ((value - x.low) / (x.high - x.low)) * (right - left);
   const toY = (value) => bottom - ((value - y.low) / (y.high - y.low)) * (bottom - top);
-  const lines = series.map(({ points, colour, isFilled, isDashed }) => {
-    const steps = points.map((point) => `H${toX(point[0]).toFixed(1)}V${toY(point[1]).toFixed(1)}`);
+  const lines = series.map(({ points, colour, isFilled, isDashed, isSloped }) => {
+    const steps = points.map((point) => `${isSloped ? "L" : "H"}${toX(point[0]).toFixed(1)}${isSloped ? " " : "V"}${toY(point[1]).toFixed(1)}`);
     const d = `M${toX(points[0][0])} ${toY(points[0][1])}${steps.join("")}H${right}`;
     return [
       isFilled && svg("path", { d: `${d}V${bottom}H${left}Z`, fill: colour, opacity: 0.12 }),
@@ -32,8 +43,7 @@ function stepChart({ name, width, height, series, x, y }) {
     const at = clamp(((event.clientX - box.left) / box.width) * width, left, right);
     const value = x.low + ((at - left) / (right - left)) * (x.high - x.low);
     fill(cursor, { x1: at, x2: at, visibility: "visible" }, []);
-    const read = ({ points }) => (points.findLast((point) => point[0] <= value) ?? points[0])[1];
-    showTip(event, [x.text(value), ...series.map((line) => `${line.name}: ${number(read(line))}`)]);
+    showTip(event, [x.text(value), ...series.map((line) => `${line.name}: ${number(valueAt(line, value))}`)]);
   };
   const onpointerleave = () => {
     cursor.setAttribute("visibility", "hidden");
@@ -69,11 +79,10 @@ export function needsChart(day, width) {
   ];
   const peaks = series.map((line) => most(line.points, (point) => point[1]));
   const step = Math.max(1, roundStep(Math.max(...peaks, 1), 5));
-  const hours = [1, 2, 3, 6, 12, 24].find((count) => (day.end - day.start) / HOUR / count <= width / 60) ?? 48;
   return [
     stepChart({
       name: "Vehicles and drivers through the day", width, height: 250, series,
-      x: { low: day.start, high: day.end, step: hours * HOUR, text: clock },
+      x: hourAxis(day.start, day.end, width),
       y: { low: 0, high: Math.ceil(Math.max(...peaks, 1) / step) * step, step, text: number },
     }),
     legend(series.map((line, at) => [`${line.name}, peak ${number(peaks[at])}`, line.colour])),

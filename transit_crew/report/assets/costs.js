@@ -14,6 +14,7 @@ function costColumns() {
     ["revenue_km", "Revenue km", 0], ["revenue_hours", "Revenue hours", 1],
     ["dead_km", "Dead km", 0], ["dead_hours", "Dead hours", 1], ["paid_hours", "Paid hours", 1],
   ];
+  if (plan.isElectric) columns.push(["energy_kwh", "Energy, kWh", 0]);
   if (isMoney) columns.push(["pay", "Pay", 0]);
   if (plan.costs.vehicle_cost) columns.push(["vehicle_cost", isMoney ? "Vehicle cost" : "Vehicle cost (minutes)", 0]);
   if (plan.costs.vehicle_cost && isMoney) columns.push(["operating_cost", "Pay and vehicles", 0]);

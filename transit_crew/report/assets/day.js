@@ -18,6 +18,7 @@ export const KINDS = new Map([
   ["travel", { name: "Travel", colour: "#f2bd4b" }],
   ["handover", { name: "Handover", colour: "#9aa8b7" }],
   ["layover", { name: "Layover", colour: "#d5dde6" }],
+  ["charge", { name: "Charge", colour: "#3fd60f" }],
   ["wait", { name: "Wait", colour: "#d5dde6" }],
   ["break", { name: "Paid break", colour: "#a9dfb9" }],
   ["unpaid_break", { name: "Unpaid break", colour: "#9aa8b7", isThin: true }],
@@ -33,6 +34,7 @@ export class Day {
     this.routeNames = new Map(raw.routeNames);
     this.colours = new Map([...this.routeNames.keys()].sort(naturally).map((route, at) => [route, at]));
     this.blocks = raw.blocks.map((block) => this.readBlock(block));
+    this.hasCharges = this.blocks.some((block) => block.charges.length);
     this.vehicles = new Map(this.blocks.map((block) => [block.id, block.vehicle]));
     this.duties = raw.duties.map((duty) => this.readDuty(duty));
     this.dutiesById = new Map(this.duties.map((duty) => [duty.id, duty]));
@@ -66,10 +68,13 @@ export class Day {
     return { block: texts[block], start, end, from: texts[from], to: texts[to] };
   }
 
-  readBlock([id, vehicle, depot, flat]) {
+  readBlock([id, vehicle, depot, flat, ...plugged]) {
     const legs = this.readMoves(flat);
     const [start, end] = [legs[0]?.start ?? 0, legs.at(-1)?.end ?? 0];
-    return { id, vehicle: vehicle || id, depot: this.raw.texts[depot], legs, start, end };
+    const { texts } = this.raw;
+    const charges = plugged.map(([place, from, until, kwh]) =>
+      ({ kind: "charge", start: from, end: until, from: texts[place], to: texts[place], kwh }));
+    return { id, vehicle: vehicle || id, depot: texts[depot], legs, charges, start, end };
   }
 
   readDuty([id, type, depot, start, end, work, driving, platform, cost, items, pieces, flat, violations, payAmount]) {

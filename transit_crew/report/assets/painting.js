@@ -2,7 +2,7 @@
 // How a leg or an event looks on a Gantt chart.
 
 import { KINDS, LEFTOVER, ROUTE_COLOURS, kindOf } from "./day.js";
-import { legend, period } from "./dom.js";
+import { legend, number, period } from "./dom.js";
 
 export function paintMove(day, chart, move) {
   const kind = kindOf(move);
@@ -11,7 +11,7 @@ export function paintMove(day, chart, move) {
 }
 
 export function describeMove(day, move) {
-  return [`${day.what(move)} · ${period(move)}`, day.where(move), move.trip && `Trip ${move.trip}`];
+  return [`${day.what(move)} · ${period(move)}`, day.where(move), move.trip && `Trip ${move.trip}`, move.kwh && `${number(move.kwh)} kWh`];
 }
 
 export function scheduleKey(day) {
@@ -22,5 +22,6 @@ export function scheduleKey(day) {
     ["Travel", colour("travel")], ["Paid break", colour("break")],
     ["Unpaid break", `linear-gradient(#0000 40%, ${colour("unpaid_break")} 40% 60%, #0000 60%)`],
   ];
+  if (day.hasCharges) entries.push(["Charging", colour("charge")]);
   return legend(day.leftovers.length ? [...entries, ["Leftover (outline)", LEFTOVER]] : entries);
 }

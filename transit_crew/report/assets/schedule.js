@@ -62,13 +62,16 @@ function vehicleRows(day, state) {
       chart.pen.globalAlpha = state.duty ? 0.35 : 1;
       blocks.forEach((block, at) => {
         chart.bar(block, KINDS.get("layover").colour);
-        for (const leg of block.legs) paintMove(day, chart, leg);
-        if (block.id !== id) chart.caption(block.id, block.start, blocks[at - 1]?.end ?? -Infinity);
+        for (const move of [...block.legs, ...block.charges]) paintMove(day, chart, move);
+        if (block.id !== id) chart.caption(block.id, block.start, Math.max(blocks[at - 1]?.end ?? -Infinity, blocks[at - 1]?.charges.at(-1)?.end ?? -Infinity));
       });
       for (const piece of chosen) {
         chart.outline(piece, "#16212e");
         for (const event of state.duty.events()) {
           if (piece.start <= event.start && event.end <= piece.end) paintMove(day, chart, event);
+        }
+        for (const charge of blocks.flatMap((block) => block.charges)) {
+          if (piece.start <= charge.start && charge.end <= piece.end) paintMove(day, chart, charge);
         }
       }
       for (const piece of pieces) if (!piece.duty) chart.outline(piece, LEFTOVER);
@@ -76,8 +79,10 @@ function vehicleRows(day, state) {
     },
     describe({ id, blocks }, time) {
       const block = blocks.find(within(time));
+      const charge = blocks.flatMap((each) => each.charges).find(within(time));
+      if (!block && charge) return [...describeMove(day, charge), `Vehicle ${id}`];
       if (!block) return [`Vehicle ${id}`, ...blocks.map((each) => `Block ${each.id}, ${period(each)}`)];
-      const [leg, piece] = [block.legs.find(within(time)), piecesOn(block).find(within(time))];
+      const [leg, piece] = [block.legs.find(within(time)) ?? charge, piecesOn(block).find(within(time))];
       return [
         ...(leg ? describeMove(day, leg) : ["Layover"]),
         `Block ${block.id}, vehicle ${id}, from ${day.place(block.depot)}`,

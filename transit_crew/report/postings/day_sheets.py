@@ -1,8 +1,10 @@
 """The sheets of one day type."""
 
 from collections.abc import Iterator, Sequence
+from heapq import merge
 
 from transit_crew.model.blocks import Block, Leg
+from transit_crew.model.charging import Charge
 from transit_crew.model.clock import MINUTE
 from transit_crew.model.duties import Duty
 from transit_crew.model.pieces import pieces_of
@@ -71,13 +73,19 @@ def block_sheets(day: DayPlan) -> Sheet:
 def _legs(day: DayPlan) -> Iterator[Row]:
     stints, signs = stints_by_block(day), {trip.trip_id: trip.headsign for trip in day.trips}
     for block in day.blocks:
-        for leg in block.legs:
+        charges = {Leg("charge", c.start, c.end, c.place, c.place): c for c in block.charges}
+        for leg in merge(block.legs, charges, key=lambda leg: leg.start):
+            sign = _charge_at(day, charges[leg]) if leg in charges else signs.get(leg.trip_id, "")
             yield (
-                *(block.block_id, block.vehicle_id, _work(day, leg), signs.get(leg.trip_id, "")),
+                *(block.block_id, block.vehicle_id, _work(day, leg), sign),
                 *(round_down(leg.start), place_name(day, leg.start_place)),
                 *(round_down(leg.end), place_name(day, leg.end_place)),
                 _drivers(day, leg, stints.get(block.block_id, [])),
             )
+
+
+def _charge_at(day: DayPlan, charge: Charge) -> str:
+    return f"Charge at {place_name(day, charge.place)} until {posted_time(charge.end)}, {charge.kwh:,.0f} kWh"
 
 
 def _drivers(day: DayPlan, leg: Leg, stints: Sequence[DriverStint]) -> str:

@@ -8,6 +8,7 @@ from transit_crew.model.blocks import TIMETABLED, Block, Leg
 from transit_crew.model.clock import HOUR
 from transit_crew.model.duties import Event
 from transit_crew.model.plans import DayPlan
+from transit_crew.report.energy import Energy
 
 # A figure is a column of the totals and, for pay and vehicle costs, an item.
 Figures = dict[tuple[str, str], float]
@@ -17,7 +18,7 @@ NO_ROUTE = ""
 _RUNNING = {"trip": "revenue", "extra": "extra"}  # any other leg is dead running
 
 
-def share_out(day: DayPlan, vehicles: Mapping[str, Any]) -> Shares:
+def share_out(day: DayPlan, vehicles: Mapping[str, Any], energy: Energy) -> Shares:
     """`vehicles` is the project's table of that name."""
     shares: Shares = defaultdict(lambda: defaultdict(float))
 
@@ -44,6 +45,9 @@ def share_out(day: DayPlan, vehicles: Mapping[str, Any]) -> Shares:
             add(block.depot, routes, {("layover_hours", ""): standing / HOUR})
     for blocks in fleet.values():
         cost = {("vehicle_cost", "per_vehicle"): _vehicle_cost(vehicles, blocks[0], "per_vehicle")}
+        if charges := [charge for block in blocks for charge in block.charges]:
+            cost["energy_kwh", ""] = sum(charge.kwh for charge in charges)
+            cost["energy_cost", ""] = cost["vehicle_cost", "energy"] = sum(map(energy.cost, charges))
         add(blocks[0].depot, _by_time(leg for block in blocks for leg in block.legs), cost)
 
     duties = day.cut.duties

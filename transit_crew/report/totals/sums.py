@@ -1,7 +1,7 @@
 """The totals of the planned dates and of a year, as summary.json and totals.csv have them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -9,6 +9,7 @@ from transit_crew.model.clock import HOUR
 from transit_crew.model.pay import hourly_rate
 from transit_crew.model.plans import Plan
 from transit_crew.model.remembering import remembered
+from transit_crew.report.energy import Energy
 from transit_crew.report.totals.shares import NO_ROUTE, Figures, Shares, peak_buses, share_out
 from transit_crew.report.totals.year import find_year
 
@@ -19,6 +20,7 @@ _RUNNING = (
     *("layover_hours", "extra_km", "extra_hours"),
 )
 _SUMS = (*_RUNNING, "paid_hours", "pay", "vehicle_cost", "operating_cost", "steering_cost")
+_ENERGY = ("energy_kwh", "energy_cost")  # only of a plan with electric vehicles
 BREAKDOWNS = ("item", "day_type", "depot", "route")
 COLUMNS = ("span", "by", "id", "name", "dates", "peak_buses", "drivers", *_SUMS)
 
@@ -26,7 +28,8 @@ COLUMNS = ("span", "by", "id", "name", "dates", "peak_buses", "drivers", *_SUMS)
 @remembered
 def total_plan(plan: Plan) -> Totals:
     rate, year = hourly_rate(plan.inputs.book), find_year(plan)
-    shares = {day.name: share_out(day, plan.inputs.settings.get("vehicles", {})) for day in plan.days}
+    vehicles, energy = plan.inputs.settings.get("vehicles", {}), Energy(plan)
+    shares = {day.name: share_out(day, vehicles, energy) for day in plan.days}
     calendar = _calendar(plan)
     dates = Counter(calendar.values())
     in_weeks = Counter(name for on, name in calendar.items() if _is_in_whole_week(plan, on))
@@ -40,7 +43,11 @@ def total_plan(plan: Plan) -> Totals:
         else 0,
         "leftover_hours": round(_leftover_hours(plan, dates), 4),
     }
-    notes = [*_notes(plan, period, has_part_weeks=in_weeks != dates), year.note]
+    notes = [
+        *_notes(plan, period, has_part_weeks=in_weeks != dates),
+        *_uncharged(plan, energy, dates),
+        year.note,
+    ]
     if not year.dates:
         return period | {"notes": notes, "year": None}
     whole = _sum_up(plan, rate, _with_weekly_pay(plan, rate, shares, in_weeks), year.dates, year.weights)
@@ -53,10 +60,14 @@ def total_plan(plan: Plan) -> Totals:
     return period | {"notes": notes, "year": about | whole}
 
 
-def total_rows(totals: Totals) -> list[list[Any]]:
-    """Under `COLUMNS`. In a span, the rows of each breakdown add up to the row `total`."""
+def total_columns(totals: Totals) -> tuple[str, ...]:
+    return (*COLUMNS, *(column for column in _ENERGY if column in totals))
+
+
+def total_rows(totals: Totals, columns: Sequence[str] = COLUMNS) -> list[list[Any]]:
+    """In a span, the rows of each breakdown add up to the row `total`."""
     return [
-        [span, by, *(row.get(column) for column in COLUMNS[2:])]
+        [span, by, *(row.get(column) for column in columns[2:])]
         for span, whole in (("period", totals), ("year", totals["year"]))
         if whole
         for by, rows in [("total", [whole]), *((by, whole[f"by_{by}"]) for by in BREAKDOWNS)]
@@ -123,10 +134,12 @@ def _sum_up(
                 for each in (*sums, parts["item"][key[1]]) if key[1] and amount else sums:
                     each[key] += amount * weights[day.name]
 
+    columns = _SUMS + _ENERGY * Energy(plan).is_used
+
     def row(figures: Figures) -> Totals:
-        sums = dict.fromkeys(_SUMS, 0.0)
+        sums = dict.fromkeys(columns, 0.0)
         for (column, _), amount in figures.items():
-            sums[column] += amount
+            sums[column] = sums.get(column, 0.0) + amount
         sums["operating_cost"] = sums["pay"] + sums["vehicle_cost"]
         no_money = dict.fromkeys(("pay", "operating_cost") if rate is None else ())
         return {column: round(amount, 4) + 0.0 for column, amount in sums.items()} | no_money
@@ -179,6 +192,13 @@ def _leftover_hours(plan: Plan, dates: Mapping[str, int]) -> float:
         for task in day.case.tasks
         if task.task_id in left
     )
+
+
+def _uncharged(plan: Plan, energy: Energy, dates: Mapping[str, int]) -> Iterator[str]:
+    """Less than a kWh is rounding."""
+    lacks = ((day.name, one.size - one.curve[-1][1]) for day in plan.days for one in energy.batteries(day))
+    if kwh := sum(dates.get(name, 0) * lack for name, lack in lacks if lack >= 1):
+        yield f"Energy is too low: in the planned period, buses use {kwh:,.0f} kWh that no charge puts back."
 
 
 def _notes(plan: Plan, totals: Totals, *, has_part_weeks: bool) -> Iterator[str]:

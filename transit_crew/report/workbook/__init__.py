@@ -11,7 +11,7 @@ from transit_crew.model.cars import car_of, chain_cars, journeys_of
 from transit_crew.model.pieces import RUN_SHEET, run_sheet
 from transit_crew.model.plans import Plan, agency_of
 from transit_crew.report.figures import unmet_limits
-from transit_crew.report.workbook.costs import add_driver_pay, add_duties, add_pay, add_summary
+from transit_crew.report.workbook.costs import add_charging, add_driver_pay, add_duties, add_pay, add_summary
 from transit_crew.report.workbook.posted import add_postings, add_roster, add_run_guide
 from transit_crew.report.workbook.writer import Column, SheetWriter, columns_of, place_name
 
@@ -44,6 +44,7 @@ def write_workbook(plan: Plan, path: str | PathLike[str]) -> None:
         book.add("Notes", [("Kind", "text", 14), ("Note", "text", 150)], _notes(plan))
         _travel(book, plan)
         add_postings(book, plan)
+        add_charging(book, plan)
 
 
 def _travel(book: SheetWriter, plan: Plan) -> None:

@@ -4,8 +4,9 @@ from transit_crew.model.clock import MINUTE
 from transit_crew.model.pay import hourly_rate, split_cost
 from transit_crew.model.plans import Plan
 from transit_crew.model.rosters import Roster
+from transit_crew.report.energy import Energy
 from transit_crew.report.figures import add_up, label, pay_to_platform
-from transit_crew.report.totals.sums import COLUMNS, total_plan, total_rows
+from transit_crew.report.totals.sums import COLUMNS, total_columns, total_plan, total_rows
 from transit_crew.report.workbook.writer import DUTY, Column, SheetWriter, columns_of, each_duty, place_name
 
 
@@ -48,12 +49,14 @@ def _add_totals(book: SheetWriter, plan: Plan) -> None:
     """The rows of totals.csv, a sheet for each span, with the notes below."""
     totals = total_plan(plan)
     titles = {"vehicle_cost": f"Vehicle cost ({totals['unit']})", "steering_cost": "Steering (not paid)"}
+    titles |= {"energy_kwh": "Energy (kWh)", "energy_cost": "Energy cost (in vehicle cost)"}
+    keys = total_columns(totals)
     columns: list[Column] = [("By", "text", 10), ("Id", "text", 16), ("Name", "text", 24)]
     columns += columns_of("count", *map(label, COLUMNS[4:7]))
-    columns += [(titles.get(key, label(key)), "amount", 14) for key in COLUMNS[7:]]
+    columns += [(titles.get(key, label(key)), "amount", 14) for key in keys[7:]]
     notes = [[], *([note] for note in totals["notes"])]
     for span in ("period", "year"):
-        if rows := [row[1:] for row in total_rows(totals) if row[0] == span]:
+        if rows := [row[1:] for row in total_rows(totals, keys) if row[0] == span]:
             book.add(f"{label(span)} totals", columns, [*rows, *notes], frozen=3)
 
 
@@ -110,6 +113,24 @@ def add_pay(book: SheetWriter, plan: Plan) -> None:
         for day, duty in each_duty(plan)
     )
     book.add("Pay", [*DUTY, *columns_of("amount", *titles), *_cost_columns(rate), *weighed], rows, frozen=2)
+
+
+def add_charging(book: SheetWriter, plan: Plan) -> None:
+    if not (energy := Energy(plan)).is_used:
+        return
+    columns = [*columns_of("text", "Day", "Vehicle", "Block"), ("Place", "text", 28)]
+    columns += [*columns_of("time", "From", "Until"), *columns_of("amount", "kWh", "Cost")]
+    rows = (
+        (
+            *(day.name, battery.vehicle_id, block.block_id, place_name(day, charge.place)),
+            *(charge.start, charge.end, charge.kwh, energy.cost(charge)),
+            *(held / battery.size, (held + charge.kwh) / battery.size),
+        )
+        for day in plan.days
+        for battery in energy.batteries(day)
+        for block, charge, held in battery.charges
+    )
+    book.add("Charging", [*columns, *columns_of("share", "Battery before", "Battery after")], rows, frozen=2)
 
 
 def add_driver_pay(book: SheetWriter, roster: Roster) -> None:

@@ -9,8 +9,7 @@ from transit_crew.model.blocks import Block, BlockViolation, Leg
 from transit_crew.model.charging import Charge, Charger
 from transit_crew.model.clock import DAY, HOUR, MINUTE, format_time
 from transit_crew.vehicles.checking.consistency import name_leg
-from transit_crew.vehicles.checking.operator import OperatorRules
-from transit_crew.vehicles.settings import VehicleType
+from transit_crew.vehicles.checking.operator import ElectricType, OperatorRules
 
 CHARGE_TOLERANCE = 0.05  # kWh, for the rounding of each charge
 _RESERVE_TOLERANCE = 0.1
@@ -27,7 +26,7 @@ class BatteryStep:
     after: float
 
 
-def electric_type(operation: OperatorRules, block: Block) -> VehicleType | None:
+def electric_type(operation: OperatorRules, block: Block) -> ElectricType | None:
     kind = operation.settings.types.get(block.vehicle_type)
     return kind if kind and kind.battery_kwh and not block.is_standby else None
 
@@ -69,7 +68,7 @@ def check_battery(operation: OperatorRules, own: Sequence[Block]) -> Iterator[Bl
 
 
 def _check_reserve(
-    operation: OperatorRules, name: str, kind: VehicleType, steps: Sequence[BatteryStep]
+    operation: OperatorRules, name: str, kind: ElectricType, steps: Sequence[BatteryStep]
 ) -> Iterator[BlockViolation]:
     battery = kind.battery_kwh or 0.0
     reserve = kind.min_soc * battery
@@ -115,7 +114,7 @@ def _more_charging(operation: OperatorRules, legs: Sequence[Leg]) -> str:
 
 
 def _check_morning(
-    operation: OperatorRules, own: Sequence[Block], kind: VehicleType, steps: Sequence[BatteryStep]
+    operation: OperatorRules, own: Sequence[Block], kind: ElectricType, steps: Sequence[BatteryStep]
 ) -> Iterator[BlockViolation]:
     """A vehicle that spends the night where no charger is listed is taken to be full."""
     last, battery, held = own[-1], kind.battery_kwh or 0.0, steps[-1].after
@@ -158,7 +157,7 @@ def check_charges(operation: OperatorRules, own: Sequence[Block]) -> Iterator[Bl
 
 
 def _check_charge(
-    operation: OperatorRules, kind: VehicleType, step: BatteryStep, charge: Charge, place: str, morning: int
+    operation: OperatorRules, kind: ElectricType, step: BatteryStep, charge: Charge, place: str, morning: int
 ) -> Iterator[BlockViolation]:
     block, charger = step.block, charger_at(operation, charge.place)
     if charge.end < charge.start or not charge.kwh >= 0:
@@ -178,7 +177,7 @@ def _check_charge(
             yield _fault(operation, block, charge, problem, charge.kwh, most)
 
 
-def _most_taken(kind: VehicleType, kw: float, held: float, time: int) -> float:
+def _most_taken(kind: ElectricType, kw: float, held: float, time: int) -> float:
     battery, curve = kind.battery_kwh or 0.0, kind.charge_curve or ((0.0, kw),)
     tops = [soc * battery for soc, _ in curve[1:]] + [battery]
     level, hours = held, max(time, 0) / HOUR

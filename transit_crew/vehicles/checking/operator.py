@@ -6,9 +6,10 @@ from typing import Protocol
 from transit_crew.model.charging import Charger
 from transit_crew.model.places import Depot
 from transit_crew.model.trips import Timetable, Trip
-from transit_crew.vehicles.settings import VehicleSettings
+from transit_crew.vehicles.settings import VehicleSettings, VehicleType
 
 Pair = tuple[str, str]  # of trip_ids, the second straight after the first
+ElectricType = VehicleType  # one that has a battery
 
 
 class _PlaceIndex(Protocol):

@@ -1,10 +1,12 @@
 """Chargers and batteries as a user gives them: what is read, refused and warned of."""
 
+import shutil
+
 import pandas as pd
 import pytest
 
 import transit_crew
-from tests.commands import rows, run, summary
+from tests.commands import NO_EXPORTS, QUICK, rows, run, summary
 from transit_crew.adapters.tables.chargers import read_chargers
 from transit_crew.model.charging import Charger
 from transit_crew.model.errors import InputError
@@ -83,3 +85,45 @@ def test_an_electric_fleet_that_never_charges_still_has_its_file_and_figures(tmp
     assert rows(out / "days/weekday/charging.csv") == []
     km = sum(float(row["km"]) for row in rows(out / "days/weekday/blocks.csv"))
     assert summary(out)["day_types"][0]["charging"]["km_by_type"] == {"e": pytest.approx(km, abs=0.06)}
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    """With a charger at the depot alone, these batteries cost a third bus."""
+    folder = tmp_path_factory.mktemp("electric")
+    (folder / "depot.csv").write_text("place,kw\ndepot,50\n")
+    (folder / "both.csv").write_text("place,kw,points\ndepot,50,\nA,200,1\n")
+    (folder / "project.toml").write_text(
+        f"feed = '{TINY}'\ndepots = '{TINY_DEPOTS}'\nchargers = 'depot.csv'\ndate = 2026-05-04\n"
+        "numbering.blocks = [{ first = 501 }]\n"
+        "vehicles.types.e = { battery_kwh = 40, kwh_per_km = 1.3, min_soc = 0.2 }\n"
+    )
+    return folder / "project.toml"
+
+
+def test_charges_outlast_numbering_storing_and_an_edit_of_their_file(project, tmp_path):
+    out, again = tmp_path / "plan", tmp_path / "again"
+    run("plan", "--config", project, "--out", out, *QUICK, *NO_EXPORTS)
+    written = rows(path := out / "days/monday/charging.csv")
+    assert {row["place"] for row in written} == {"DEPOT"} and min(row["block_id"] for row in written) == "501"
+    assert summary(out)["inputs"]["chargers"]["sha256"]
+    stored, case = transit_crew.read_plan(out).days[0], transit_crew.read_case(path.parent)
+    assert [block.charges for block in stored.blocks] == [block.charges for block in case.blocks]
+    run("check", out)
+    shutil.copytree(out, again)
+    (again / "days/monday/charging.csv").write_text("vehicle_id,place,start_time,end_time,kwh\n")
+    assert "charging.csv was edited, but is not read" in run("export", again, *NO_EXPORTS).output
+    assert rows(again / "days/monday/charging.csv") == written
+
+
+def test_a_batch_says_what_a_charger_or_a_bigger_battery_saves(project, tmp_path):
+    variants = (
+        "[variants.today]\n[variants.charger]\nchargers = 'both.csv'\n"
+        "[variants.battery]\nvehicles.types.e.battery_kwh = 150\n"
+    )
+    (batch := project.with_name("batch.toml")).write_text(project.read_text() + variants)
+    run("batch", batch, "--out", tmp_path / "out", *QUICK, *NO_EXPORTS)
+    today, charger, battery = rows(tmp_path / "out/comparison.csv")
+    assert [row["vehicles"] for row in (today, charger, battery)] == ["3", "2", "2"]
+    assert float(today["kwh"]) > float(battery["kwh"]) > 0 and battery["charges_by_day"] == "0"
+    assert float(charger["peak_kw"]) > 150 >= float(today["peak_kw"])

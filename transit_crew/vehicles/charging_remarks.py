@@ -9,13 +9,18 @@ from transit_crew.model.vehicle_stage import VehicleDay
 from transit_crew.vehicles.checking.batteries import charger_at, electric_type
 from transit_crew.vehicles.checking.consistency import by_vehicle
 from transit_crew.vehicles.operation import Operation
+from transit_crew.vehicles.remarks import name_some
 
 _QUICKEST_RECHARGE = 15 * MINUTE
 
 
-def list_charging_warnings(
-    operation: Operation, days: Sequence[VehicleDay]
-) -> Iterator[tuple[list[str], str]]:
+def list_charging_warnings(operation: Operation, days: Sequence[VehicleDay]) -> Iterator[str]:
+    return (
+        sentence.format(name_some(examples)) for examples, sentence in _causes(operation, days) if examples
+    )
+
+
+def _causes(operation: Operation, days: Sequence[VehicleDay]) -> Iterator[tuple[list[str], str]]:
     """Each as its examples, and a sentence with room for them. One with no examples does not apply."""
     settings, chargers = operation.settings, list(operation.chargers.values())
     vehicles = [own for day in days for own in by_vehicle(day.blocks)]

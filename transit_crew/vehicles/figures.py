@@ -48,7 +48,7 @@ def measure_charging(operation: OperatorRules, blocks: Sequence[Block]) -> dict[
     sites = {
         charger.place: {
             "kwh": round(sum(charge.kwh for charge in charges), 1),
-            "peak_kw": round(peak_power(charger, charges)[0], 1),
+            "peak_kw": round(peak_power(charger, charges)[0]),
             "peak_points": peak_points(charges)[0],
         }
         for charger, charges in charges_by_site(operation, blocks).items()

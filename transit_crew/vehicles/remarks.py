@@ -8,7 +8,6 @@ from transit_crew.model.errors import Fault, InputError
 from transit_crew.model.vehicle_stage import VehicleDay
 from transit_crew.network.lines import OFF_ROAD
 from transit_crew.network.listed_pairs import ALL_PAIRS_UP_TO, NEAREST
-from transit_crew.vehicles.charging_remarks import list_charging_warnings
 from transit_crew.vehicles.jobs import FeedFaults
 from transit_crew.vehicles.operation import Operation, ServiceArea
 
@@ -18,7 +17,7 @@ _EXAMPLES = 3
 _EXAMPLE_CHARACTERS = 150
 
 
-def _some(examples: Sequence[str]) -> str:
+def name_some(examples: Sequence[str]) -> str:
     unique = list(dict.fromkeys(examples))
     shown = max(min(_EXAMPLES, _EXAMPLE_CHARACTERS // len(unique[0])), 1)
     return "; ".join(unique[:shown]) + (f"; and {len(unique) - shown:,} more" if unique[shown:] else "")
@@ -43,13 +42,13 @@ def list_assumptions(operation: Operation, days: Sequence[VehicleDay]) -> Iterat
     blocks = [block for day in days for block in day.blocks]
     if away := [_name(operation, place) for block in blocks for place in _stabled_at(operation, block)]:
         yield (
-            f"Vehicles that start or end far from their own depot are stabled at another: {_some(away)}. "
+            f"Vehicles that start or end far from their own depot are stabled at another: {name_some(away)}. "
             "Nothing checks that one is there the next morning."
         )
     if standby := [block.block_id for block in blocks if block.is_standby]:
         yield (
-            f"Extra work that starts and ends at one depot is standby, with no vehicle: {_some(standby)}. "
-            "If it needs one, give the stop at which it starts."
+            "Extra work that starts and ends at one depot is standby, with no vehicle: "
+            f"{name_some(standby)}. If it needs one, give the stop at which it starts."
         )
     dead = [leg for day in days for block in day.blocks for leg in block.legs if not leg.trip_id]
     if any(operation.deadheads.is_assumed(leg.start_place, leg.end_place, leg.start) for leg in dead):
@@ -96,7 +95,7 @@ def _stabled_at(operation: Operation, block: Block) -> list[str]:
 
 def _describe_depots(operation: Operation) -> str:
     depots = operation.depots
-    sites = _some(
+    sites = name_some(
         [
             (depot.name.removeprefix("Depot at ") or depot.depot_id)
             + f" ({depot.mode})" * bool(depot.mode)
@@ -132,7 +131,7 @@ def list_warnings(
     area: ServiceArea, operation: Operation, days: Sequence[VehicleDay], found: FeedFaults
 ) -> Iterator[str]:
     for what, links in _feed_faults(found):
-        rest = " in assumed/feed_faults.csv" if (listed := _some(links)).endswith(" more") else ""
+        rest = " in assumed/feed_faults.csv" if (listed := name_some(links)).endswith(" more") else ""
         yield f"{what}: {listed}{rest}."
     strays = sorted(operation.fleet.strays) if operation.tables.depots else []
     trips = {trip.trip_id: trip for day in days for trip in day.trips}.values()
@@ -156,10 +155,9 @@ def list_warnings(
             "No route is known to reach these depots, so the way there is timed as if by road: {}.",
         ),
         (list(_long_tasks(operation, days)), "No relief point lets a driver off in time in {}."),
-        *list_charging_warnings(operation, days),
     ):
         if examples:
-            yield sentence.format(_some(examples))
+            yield sentence.format(name_some(examples))
     yield from _mostly_empty(operation, days)
 
 

@@ -65,7 +65,7 @@ def test_a_good_day_passes_and_is_measured():
         "km_by_type": {"e": 124},
         "by_site": {
             "B": {"kwh": 50, "peak_kw": 100, "peak_points": 1},
-            "G": {"kwh": 74, "peak_kw": 38.6, "peak_points": 1},
+            "G": {"kwh": 74, "peak_kw": 39, "peak_points": 1},
         },
     }
 

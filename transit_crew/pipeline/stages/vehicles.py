@@ -21,6 +21,7 @@ from transit_crew.pipeline.project.inputs import mind_workbooks
 from transit_crew.pipeline.project.settings import Project, read_table_of
 from transit_crew.rules.schema.book import RuleBook
 from transit_crew.vehicles.battery_settings import require_sound_batteries
+from transit_crew.vehicles.charging_remarks import list_charging_warnings
 from transit_crew.vehicles.figures import measure_charging
 from transit_crew.vehicles.idle_settings import idle_settings
 from transit_crew.vehicles.operation import Operation, ServiceArea
@@ -63,7 +64,9 @@ def block_project(
     days = tuple(
         replace(day, figures={**day.figures, **measure_charging(operation, day.blocks)}) for day in stage.days
     )
-    return replace(stage, days=days, warnings=(*stage.warnings, *idle))
+    return replace(
+        stage, days=days, warnings=(*stage.warnings, *list_charging_warnings(operation, days), *idle)
+    )
 
 
 def _crew_limits(project: Project, book: RuleBook | None) -> CrewLimits:

@@ -24,7 +24,9 @@ _COLUMNS = {
 @click.command()
 @click.argument("feed", type=options.PATH, required=False)
 @options.out
-@click.option("--format", metavar="NAME", help="gtfs, trains, mdvsp or a plug-in's adapter.  [default: gtfs]")
+@click.option(
+    "--format", metavar="NAME", help="gtfs, trains, mdvsp, evsp or a plug-in's adapter.  [default: gtfs]"
+)
 @options.rules
 @options.dates
 @options.vehicles
@@ -39,8 +41,9 @@ def command(out: Path, config: Path | None, **flags: Any) -> None:
     """Put trips on the fewest vehicles, with the least dead running, and cut the blocks into tasks.
 
     FEED is a GTFS zip or folder. With --format trains it is a table of trip_id, start_time, start_place,
-    end_time and end_place; with --format mdvsp, a multi-depot cost matrix. Each DIR/days/NAME is a case for
-    `cut`. Layovers, vehicle types and limits on blocks are set in the [vehicles] table of --config.
+    end_time and end_place; with --format mdvsp, a multi-depot cost matrix, and with evsp an electric one.
+    Each DIR/days/NAME is a case for `cut`. Layovers, vehicle types and limits on blocks are set in the
+    [vehicles] table of --config.
     """
     from transit_crew.adapters.plan_folder.output_folder import output_folder
     from transit_crew.pipeline.commands.blocks import make_blocks

@@ -36,6 +36,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 _SOLVING_SHARE = 0.85  # of a time limit; the rest is for writing
+_MATRICES = ("mdvsp", "evsp")
 _BY_SUFFIX = {".csv": "trains", ".inp": "mdvsp"}
 # Trains run far, and a table of them says nothing about where they are kept.
 _FOR_TRAINS = {
@@ -112,11 +113,16 @@ def make_blocks(
     record = record_run(project, book, **({} if feed is None else {"feed": feed}))
     project = project.model_copy(update={"existing": None})  # a project file may name it for `plan`
     solving = deadline.share(_SOLVING_SHARE)
-    if project.format == "mdvsp":
+    if project.format in _MATRICES:
         from transit_crew.pipeline.commands.depot_matrix import summarise_matrix, write_routes
 
         _refuse_unused(project, "date", "start", "weeks", "blocks", "flex", *TABLES)
-        summary = summarise_matrix(_path(project, feed), solving)
+        if project.format == "evsp":
+            from transit_crew.pipeline.commands.electric_matrix import summarise_electric
+
+            summary = summarise_electric(_path(project, feed), solving, project.seed, project.jobs)
+        else:
+            summary = summarise_matrix(_path(project, feed), solving)
         done = BlocksResult(summary, (), partial(write_routes, summary))
     else:
         done = (_block_trains if project.format == "trains" else _block_feed)(
@@ -149,7 +155,7 @@ def _block_feed(
     project: Project, book: RuleBook, feed: Any, deadline: Deadline, watcher: Watcher
 ) -> BlocksResult:
     if project.format not in (None, GTFS):
-        find("adapters", str(project.format), [GTFS, *_BY_SUFFIX.values()])  # so that a refusal lists ours
+        find("adapters", str(project.format), [GTFS, "trains", *_MATRICES])  # so that a refusal lists ours
     is_written_back, source = GTFS in choose_exports(project), feed_source(project, feed)
     if isinstance(source, Path) and source.is_file() and (likely := _BY_SUFFIX.get(source.suffix.lower())):
         raise InputError(Fault("is not a GTFS feed", str(source), remedy=f"Add --format {likely}"))

@@ -18,28 +18,38 @@ _USUAL_SECONDS = 50  # with no time limit
 def summarise_matrix(path: Path, deadline: Deadline) -> dict[str, Any]:
     """Depots and trips are numbered from 1."""
     problem = read_mdvsp(path)
-    is_limited = deadline.remaining() < math.inf
-    answer = solve_matrix(problem, deadline if is_limited else deadline.share(at_most=_USUAL_SECONDS))
+    answer = solve_matrix(problem, within_usual_time(deadline))
     if answer is None:
         remedy = "Allow more links to and from the depots, or more time"
         raise InputError(Fault("no way was found to run every trip", str(path), remedy=remedy))
-    used, vehicles = Counter(depot for depot, _ in answer.routes), len(answer.routes)
+    used = Counter(depot for depot, _ in answer.routes)
+    routes = [{"depot": depot + 1, "trips": [trip + 1 for trip in trips]} for depot, trips in answer.routes]
+    unmet = [
+        f"depot {depot + 1} needs {used[depot]} vehicles, and has {most}"
+        for depot, most in enumerate(problem.capacities)
+        if used[depot] > most
+    ]
+    return summarise_routes(path, routes, answer.cost, answer.lower_bound) | {"unmet": unmet}
+
+
+def within_usual_time(deadline: Deadline) -> Deadline:
+    return deadline if deadline.remaining() < math.inf else deadline.share(at_most=_USUAL_SECONDS)
+
+
+def summarise_routes(
+    path: Path, routes: list[dict[str, Any]], cost: float, lower_bound: float | None
+) -> dict[str, Any]:
+    trips = sum(len(route["trips"]) for route in routes)
     return {
         "name": path.stem,
-        "cost": answer.cost,
-        "lower_bound": answer.lower_bound,
-        "vehicles": vehicles,
+        "cost": cost,
+        "lower_bound": lower_bound,
+        "vehicles": len(routes),
         "assumptions": [],
         "warnings": [],
-        "unmet": [
-            f"depot {depot + 1} needs {used[depot]} vehicles, and has {most}"
-            for depot, most in enumerate(problem.capacities)
-            if used[depot] > most
-        ],
-        "day_types": [{"name": "matrix", "dates": [], "trips": len(problem.order), "vehicles": vehicles}],
-        "routes": [
-            {"depot": depot + 1, "trips": [trip + 1 for trip in trips]} for depot, trips in answer.routes
-        ],
+        "unmet": [],
+        "day_types": [{"name": "matrix", "dates": [], "trips": trips, "vehicles": len(routes)}],
+        "routes": routes,
     }
 
 

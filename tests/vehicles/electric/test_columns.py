@@ -15,11 +15,11 @@ from transit_crew.vehicles.electric.problem import Route
 
 
 def random_instance(seed, trips=9, battery=None):
-    """Two depots and two stations, with trips in order of start. Each trip can be run alone."""
+    """Two depots and two stations, with trips in order of start."""
     random = np.random.default_rng(seed)
     origins = random.uniform(0, 20, (4 + trips, 2))
     goals = np.r_[origins[:4], random.uniform(0, 20, (trips, 2))]
-    starts = np.sort(random.uniform(300, 300 + 40 * trips, trips))
+    starts = np.sort(random.uniform(300, min(300 + 40 * trips, 1300), trips))
     matrix = np.linalg.norm(goals[:, None] - origins, axis=2)
     ends, energy = starts + random.uniform(15, 50, trips), random.uniform(10, 35, trips)
     return EvspInstance(2, 2, starts, ends, energy, matrix, battery or 85.0, random.uniform(0.5, 4))
@@ -84,9 +84,10 @@ def test_the_battery_raises_the_bound_on_the_fleet():
     assert fewest_vehicles(small, [], Deadline()) == len(found.routes)
 
 
-def test_a_trip_that_no_vehicle_can_run_is_left_out():
+@pytest.mark.parametrize("field", ["energy", "ends"])
+def test_a_trip_that_no_vehicle_can_run_is_left_out(field):
     instance = random_instance(0)
-    instance.energy[4] = 1000
+    getattr(instance, field)[4] = 2000
     problem = encode_instance(instance)
     found = dive(problem, VEHICLE_COST, [Route(0, (4,))], Deadline(), 0)
     assert sorted(trip for route in found.routes for trip in route.trips) == [0, 1, 2, 3, 5, 6, 7, 8]

@@ -23,7 +23,7 @@ def relax(network: Network, trips: Ints, rebate: float = 0.0) -> Relaxation:
     out = (least[network.pulls] + network.per_vehicle[:, None] - rebate).min(axis=0)[trips]
     by_depot = least[network.pulls + 1].min(axis=0)[trips, None] + out
     costs = np.minimum(links, by_depot)
-    costs[np.isinf(costs)] = size * costs[np.isfinite(costs)].max(initial=1.0)
+    costs[np.isinf(costs)] = 3 * costs[np.isfinite(costs)].max(initial=1.0)  # any cost leaves it a relaxation
     own, after = linear_sum_assignment(costs)
     taken, is_linked = costs[own, after], links[own, after] <= costs[own, after]
     # Shortest paths in the residual network, both ways: their mean is less extreme than either.

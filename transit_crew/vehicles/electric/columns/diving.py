@@ -60,7 +60,7 @@ class _Diver:
         self.alone = {run[0]: run[1] for trip in trips.tolist() if (run := cheapest_run(network, [trip]))}
         self.best = self._complete(self._split(self.relaxed.chains), trips)
         self.penalty = 10 * max([network.per_vehicle.max(), *self.alone.values(), *self.best.values(), 1.0])
-        self.bound = float(self.relaxed.duals.sum())
+        self.bound = float(np.minimum(self.relaxed.duals, self.penalty).sum())
         self.may_close = True
         self.limits = -self.penalty, self.penalty
         self.root = Master(network, trips, self.relaxed.duals, self.relaxed.spread, self.limits)

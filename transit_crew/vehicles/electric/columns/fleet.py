@@ -30,7 +30,7 @@ def fewest_vehicles(problem: ElectricProblem, start: list[Route], deadline: Dead
     relaxed = relax(network, trips)
     master = Master(network, trips, relaxed.duals, relaxed.spread, (-float(len(trips)), 1.0))
     master.add(columns)
-    known = float(relaxed.duals.sum()) if relaxed.duals.max() < 1.5 else 1.0
+    known = max(float(np.minimum(relaxed.duals, 1).sum()), 1.0)
 
     def proven() -> int:
         return math.ceil(max(known, master.bound) - 1e-4)

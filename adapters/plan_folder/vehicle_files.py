@@ -8,6 +8,7 @@ from transit_crew.adapters.tables.table import format_minutes, write_csv
 from transit_crew.model.clock import format_time
 from transit_crew.model.plans import DayPlan, Plan
 
+_RANGE_COLUMNS = ["block_id", "vehicle_type", "can_run", "kwh", "kwh_short", "charging", "runs_out"]
 _MOVED_COLUMNS = (
     *("trip_id", "route", "minutes", "timetabled_start", "start_time", "end_time"),
     *("satisfaction", "route_name", "start_place", "start_name"),
@@ -36,6 +37,17 @@ def write_moved(day: DayPlan, folder: Path) -> None:
     if "fixed_times" in day.figures:
         folder.mkdir(parents=True, exist_ok=True)
         write_csv(folder / "moved_trips.csv", *moved_rows(day))
+
+
+def write_ranges(day: DayPlan, folder: Path) -> None:
+    """Write block_ranges.csv, where blocks were kept and a type is electric."""
+    if ranges := day.figures.get("block_ranges"):
+        folder.mkdir(parents=True, exist_ok=True)
+        rows = (
+            [("yes" if row[key] else "no") if key == "can_run" else row[key] for key in _RANGE_COLUMNS]
+            for row in ranges
+        )
+        write_csv(folder / "block_ranges.csv", _RANGE_COLUMNS, rows)
 
 
 def moved_rows(day: DayPlan) -> Rows:

@@ -10,7 +10,12 @@ from typing import TYPE_CHECKING, Any
 from transit_crew.adapters.plan_folder.cases import block_rows, task_rows, write_case
 from transit_crew.adapters.plan_folder.json_files import plain, write_json
 from transit_crew.adapters.plan_folder.output_folder import output_folder
-from transit_crew.adapters.plan_folder.vehicle_files import moved_rows, write_assumed, write_moved
+from transit_crew.adapters.plan_folder.vehicle_files import (
+    moved_rows,
+    write_assumed,
+    write_moved,
+    write_ranges,
+)
 from transit_crew.adapters.tables.table import write_csv
 from transit_crew.adapters.tables.trains import read_train_timetable
 from transit_crew.model.deadline import Deadline, Progress, Watcher
@@ -179,6 +184,7 @@ def _result(plan: Plan, stage: VehicleStage, *, is_written_back: bool) -> Blocks
         for day in plan.days:
             write_case(day.case, folder / "days" / day.name, is_electric="charging" in day.figures)
             write_moved(day, folder / "days" / day.name)
+            write_ranges(day, folder / "days" / day.name)
         write_assumed(plan, folder / "assumed")
         write_csv(folder / "unplanned_trips.csv", ["trip_id", "cause", "service_id"], unplanned)
 

@@ -9,7 +9,7 @@ from transit_crew.adapters.plan_folder.decision_files import lock_rows, violatio
 from transit_crew.adapters.plan_folder.plan_json import write_plan_json
 from transit_crew.adapters.plan_folder.roster_files import write_roster
 from transit_crew.adapters.plan_folder.stored_plan import decisions_of, work_checksum, write_stored
-from transit_crew.adapters.plan_folder.vehicle_files import write_assumed, write_moved
+from transit_crew.adapters.plan_folder.vehicle_files import write_assumed, write_moved, write_ranges
 from transit_crew.adapters.tables.table import write_csv
 from transit_crew.model.families import run_differences
 from transit_crew.model.plans import DayPlan, Plan, Remains
@@ -22,6 +22,7 @@ def write_day(day: DayPlan, folder: Path) -> None:
     write_case(day.case, folder, is_electric="charging" in day.figures)
     write_cut(day.cut, day.case, folder)
     write_moved(day, folder)
+    write_ranges(day, folder)
 
 
 def write_tables(plan: Plan, folder: Path) -> list[str]:

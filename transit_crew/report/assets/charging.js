@@ -9,7 +9,7 @@ const [USE_COLOUR, LIMIT_COLOUR] = ["#1769c4", "#d92d35"];
 const limitLine = (name, from, value) => ({ name, colour: LIMIT_COLOUR, points: [[from, value]], isDashed: true });
 
 function siteChart(name, width, height, points, limitName, limit) {
-  const top = Math.max(most(points, (point) => point[1]), limit ?? 0, 1);
+  const top = Math.max(Math.round(most(points, (point) => point[1])), limit ?? 0, 1);
   const step = Math.max(1, roundStep(top, height / 40) ?? 1);
   const series = [{ name, colour: USE_COLOUR, points, isFilled: true }, ...limit === null ? [] : [limitLine(limitName, 0, limit)]];
   const y = { low: 0, high: Math.ceil(top / step) * step, step, text: number, width: 5 };
@@ -44,8 +44,9 @@ export function chargingView(day, view) {
   const [siteList, busList] = [html("div", { class: "charts" }), html("div")];
   const search = html("input", { type: "search", placeholder: "Vehicle", "aria-label": "Filter", oninput: () => batches.refresh() });
   setChildren(view,
-    html("h2", {}, "Load of each site", html("small", {}, "round the clock: charging after 24:00 is drawn in the morning")), siteList,
-    html("h2", {}, "State of charge of each bus", html("small", {}, "the dashed line is its reserve")),
+    html("p", { class: "note" }, html("b", {}, "The load of each site,"), " round the clock: charging after 24:00 is drawn in the morning."),
+    siteList,
+    html("p", { class: "note" }, html("b", {}, "The state of charge of each bus."), " The dashed line is its reserve."),
     html("div", { class: "toolbar" }, search), busList);
   const width = view.clientWidth > 1000 ? view.clientWidth / 2 - 40 : Math.max(view.clientWidth - 34, 240);
   const times = batteries.flatMap(({ curve }) => [curve[0][0], curve.at(-1)[0]]);

@@ -112,7 +112,7 @@ def test_charges_outlast_numbering_storing_and_an_edit_of_their_file(project, tm
     run("check", out)
     shutil.copytree(out, again)
     (again / "days/monday/charging.csv").write_text("vehicle_id,place,start_time,end_time,kwh\n")
-    assert "charging.csv was edited, but is not read" in run("export", again, *NO_EXPORTS).output
+    assert "charging.csv was edited, but is not read" in run("export", again).output
     assert rows(again / "days/monday/charging.csv") == written
 
 

@@ -20,7 +20,8 @@ _PARTS = 4  # in a round, whatever the cores, so that they do not change the res
 _ROUNDS = 12  # with no deadline
 _PATIENCE = 150  # rounds with no gain
 _PART_TRIPS = 80, 200
-_TOLERANCE = 0.05
+_TOLERANCE = 0.1  # the gain of a route that a dive forgoes, in widths of the box
+_STRIDE = 120  # open trips for each further split route that is fixed at once
 _PROVEN = 1e-3  # a gap that is put down to rounding
 
 
@@ -185,14 +186,26 @@ class _Diver:
             master.add({route: cost for route, cost in self.alone.items() if is_within(route.trips)})
             master.require(self.root.fewest - (len(self.best) - len(part)))
         while len(master.open):
-            master.generate(self.deadline, lambda: master.bound >= cutoff, _TOLERANCE)
+            master.generate(
+                self.deadline, lambda: master.bound >= cutoff, _TOLERANCE * max(len(master.open) / _STRIDE, 1)
+            )
             if master.bound >= cutoff:
                 return part
             if not (used := master.used()) or self.deadline.is_over():
                 return self._complete(
                     master.fixed | {route: master.columns[route] for _, route in used}, trips
                 )
-            whole = [route for share, route in used if share > 1 - ZERO]
-            split = [(share * random.uniform(0.7, 1), route) for share, route in used[len(whole) :]]
-            master.fix(whole + [route for _, route in sorted(split)[-1:]])
+            master.fix(_choose_fixed(used, 1 + len(master.open) // _STRIDE, random))
         return feasible_columns(self.network, list(master.fixed))
+
+
+def _choose_fixed(used: list[tuple[float, Route]], count: int, random: np.random.Generator) -> list[Route]:
+    """The whole routes, and `count` that have large shares and no trip in common."""
+    routes = [route for share, route in used if share > 1 - ZERO]
+    split = [(share * random.uniform(0.7, 1), route) for share, route in used[len(routes) :]]
+    wanted, taken = len(routes) + count, set[int]()
+    for _, route in sorted(split, reverse=True):
+        if len(routes) < wanted and taken.isdisjoint(route.trips):
+            routes.append(route)
+            taken.update(route.trips)
+    return routes

@@ -11,6 +11,8 @@ from transit_crew.vehicles.electric.columns.master import Master
 from transit_crew.vehicles.electric.columns.network import build_network
 from transit_crew.vehicles.electric.problem import ElectricProblem, Route
 
+_NARROW = 0.2  # a small box proves soonest that the bound without batteries can be raised
+
 
 def fewest_vehicles(problem: ElectricProblem, start: list[Route], deadline: Deadline) -> int:
     """No fewer can run the trips that some vehicle can run. It holds whenever the deadline comes."""
@@ -28,7 +30,7 @@ def fewest_vehicles(problem: ElectricProblem, start: list[Route], deadline: Dead
     if not len(trips):
         return 0
     relaxed = relax(network, trips)
-    master = Master(network, trips, relaxed.duals, relaxed.spread, (-float(len(trips)), 1.0))
+    master = Master(network, trips, relaxed.duals, _NARROW * relaxed.spread, (-1.0, 1.0))
     master.add(columns)
     known = max(float(np.minimum(relaxed.duals, 1).sum()), 1.0)
 

@@ -30,7 +30,10 @@ _REPEATS = 2.0  # how often a new column's trips may, on average, be in better o
 
 
 def price(network: Network, trips: Ints, duals: Floats, limit: float) -> tuple[Columns, float]:
-    """Varied routes over these trips whose cost less duals is under `limit`, and a bound on that for all."""
+    """Varied routes over these trips whose cost less duals is under `limit`, the best last.
+
+    Also returns a bound on that for all routes.
+    """
     bases = np.arange(len(network.links), dtype=np.int32)
     labels, _ = _label_bases(network, bases, trips, duals, limit, _BEST)
     totals = labels["total"]

@@ -17,8 +17,11 @@ from transit_crew.vehicles.electric.problem import Route
 ZERO = 1e-6
 _DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies
 _KEPT, _CROWDED = 3, 5  # columns for each open trip
-_SPREAD = 0.5
-_STALL = 0.3
+_SPREAD = 0.5  # the box's least width to each side, in spreads
+_STALL = 0.3  # it moves once no route gains this share of its width
+_FEW = 0.15  # new columns for each open trip
+_LONG = 12  # trips in a route
+_WORTH = 0.1  # of the best gain
 
 
 def add_routes(highs: Any, columns: Columns, row_of: Ints, fleet_row: int) -> None:
@@ -114,6 +117,7 @@ class Master:
             if is_enough() or (is_inside and -self.least_reduced <= tolerance * self._spread):
                 return
             self._purge(reduced)
+            columns = self._with_complements(columns)
             if not self.add(columns) and is_inside:
                 return
             if not is_inside and (
@@ -121,6 +125,17 @@ class Master:
             ):
                 self._widths = np.where(pressed, 2 * self._widths, np.maximum(self._widths / 2, self._spread))
                 self.centre_on(self.duals)
+
+    def _with_complements(self, columns: Columns) -> Columns:
+        """Where routes are long, one pricing finds few that differ. So price the other trips again."""
+        left, found = self.open, columns
+        while found and len(columns) < _FEW * len(self.open):
+            if len(best := next(reversed(found)).trips) < _LONG:
+                break
+            left = left[~np.isin(left, best)]
+            found = price(self.network, left, self.duals, self.fleet_dual + _WORTH * self.least_reduced)[0]
+            columns = columns | found
+        return columns
 
     def dual_value(self) -> float:
         """Of the open trips."""

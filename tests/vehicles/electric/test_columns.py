@@ -94,6 +94,12 @@ def test_a_trip_that_no_vehicle_can_run_is_left_out(field):
     assert fewest_vehicles(problem, [Route(0, (4,))], Deadline()) == len(found.routes)
 
 
+def test_the_bound_counts_the_vehicles_that_the_battery_costs():
+    problem = encode_instance(replace(random_instance(2, 50), minutes_a_unit=20.0))
+    fewest, found = fewest_vehicles(problem, [], Deadline()), dive(problem, VEHICLE_COST, [], Deadline(), 0)
+    assert fewest * VEHICLE_COST < found.lower_bound <= found.cost < (fewest + 1) * VEHICLE_COST
+
+
 def test_the_cores_do_not_change_the_result():
     problem = encode_instance(random_instance(3, 40))
     assert dive(problem, VEHICLE_COST, [], Deadline(), 5, 1) == dive(

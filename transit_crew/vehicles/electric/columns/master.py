@@ -19,6 +19,7 @@ _DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies
 _KEPT, _CROWDED = 3, 5  # columns for each open trip
 _SPREAD = 0.5  # the box's least width to each side, in spreads
 _STALL = 0.3  # it moves once no route gains this share of its width
+_NEAR = 6  # moves, after which the whole box grows
 _FEW = 0.15  # new columns for each open trip
 _LONG = 12  # trips in a route
 _WORTH = 0.1  # of the best gain
@@ -107,12 +108,13 @@ class Master:
 
     def generate(self, deadline: Deadline, is_enough: Callable[[], bool], tolerance: float = 0.0) -> None:
         """Until no route gains more than `tolerance` spreads, and the box no longer binds."""
+        moves = 0
         while len(self.open) and not deadline.is_over() and (solved := self._solve(deadline)):
             objective, pressed, reduced = solved
             is_inside = not pressed.any()
             self.value = objective if is_inside else math.inf
-            columns, least = price(self.network, self.open, self.duals, self.fleet_dual - ZERO)
-            self.least_reduced = least - self.fleet_dual
+            columns, cheapest = price(self.network, self.open, self.duals, self.fleet_dual - ZERO)
+            self.least_reduced = cheapest - self.fleet_dual
             self.bound = max(self.bound, self._lagrangian_bound())
             if is_enough() or (is_inside and -self.least_reduced <= tolerance * self._spread):
                 return
@@ -123,7 +125,10 @@ class Master:
             if not is_inside and (
                 not columns or -self.least_reduced < _STALL * self._widths.max() or not self._has_moved
             ):
-                self._widths = np.where(pressed, 2 * self._widths, np.maximum(self._widths / 2, self._spread))
+                # Where batteries cost vehicles the duals have far to go, and all must go together.
+                moves += 1
+                least = self._spread * 2.0 ** min(max(moves - _NEAR, 0), 30)
+                self._widths = np.maximum(np.where(pressed, 2 * self._widths, self._widths / 2), least)
                 self.centre_on(self.duals)
 
     def _with_complements(self, columns: Columns) -> Columns:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from transit_crew.model.candidates import Floats, Ints
-from transit_crew.model.compiled import as_flag, compiled, compiled_inline
+from transit_crew.model.compiled import as_flag, as_int, compiled, compiled_inline
 from transit_crew.vehicles.electric.links import DEPOT, list_ways, room_for_ways
 from transit_crew.vehicles.electric.problem import ElectricProblem, Records
 
@@ -69,7 +69,7 @@ def _list_arcs(
     arcs = np.empty(size * size + len(ways), ARC)
     first, least = np.empty((len(rows), size + 1), np.int32), np.full((len(rows), size), math.inf)
     for row in range(len(rows)):
-        base, into = np.int64(rows[row, 0]), np.int64(rows[row, 1])
+        base, into = as_int(rows[row, 0]), as_int(rows[row, 1])
         for trip in range(size):
             if count + len(ways) > len(arcs):
                 arcs = np.concatenate((arcs, arcs))

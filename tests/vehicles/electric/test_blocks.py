@@ -158,13 +158,29 @@ def test_random_days_pass_the_checker_with_every_key_in_use(seed):
     bus |= {"charge_curve": [[0, 200], [0.7, 60]], "depot_turn_minutes": draw.choice([0, 10])}
     types = {"e": bus} | ({"diesel": {"count": 2}} if seed % 3 == 0 else {})
     chargers = [Charger(place, 150, draw.choice([None, 1, 2]), draw.choice([0, 90])) for place in "GHAC"]
+    tariff = {"07:00": 0.3, "12:00": 0.05, "15:00": 0.4, "23:00": 0.1} if seed % 2 else {}
     stage = block(
-        trips, chargers, types, ways, "GH", blocks="keep" if seed % 5 == 1 else "rebuild", flex=120 * (seed % 8 == 2),
-        layover={"min_minutes": 3}, tariff={"07:00": 0.3, "12:00": 0.05, "15:00": 0.4, "23:00": 0.1} if seed % 2 else {},
+        trips, chargers, types, ways, "GH", blocks="keep" if seed % 5 == 1 else "rebuild",
+        flex=120 * (seed % 8 == 2), layover={"min_minutes": 3}, tariff=tariff,
         max_block_minutes=draw.choice([None, 400]),
     )  # fmt: skip
     assert charges(stage)
     assert not stage.unmet or seed % 5 == 1
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_days_that_cannot_be_run_are_reported_and_break_no_other_rule(seed):
+    draw = random.Random(seed)
+    trips, ways = random_day(seed, 16)
+    trips = [replace(one, km=draw.randrange(30, 120), block_id=draw.choice("xyz")) for one in trips]
+    bus = BUS | {"charge_curve": [[0, 20], [0.15, 200]]}
+    chargers = [Charger("G", 30, 1), Charger("A", 150, 1)]
+    assert block(trips, chargers, {"e": bus}, ways, blocks=["keep", "rebuild"][seed % 2]).unmet
+
+
+def test_the_bound_knows_of_batteries():
+    day = block(shuttle(6, km=30)).days[0]
+    assert (day.figures["vehicles"], day.figures["fewest_vehicles"]) == (3, 3)
 
 
 def exact(trips, ways, site, rate):

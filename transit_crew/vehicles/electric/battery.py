@@ -28,7 +28,7 @@ def before_charging(problem: ElectricProblem, kind: int, rate: float, energy: fl
 
 @compiled_inline
 def charging_time(problem: ElectricProblem, kind: int, rate: float, energy: float, goal: float) -> float:
-    time = 0.0
+    time = max(-energy, 0.0) / min(rate, problem.rates[kind, 0])  # a route with a shortfall can be below 0
     for band in range(problem.rates.shape[1]):
         within = min(goal, problem.levels[kind, band + 1]) - max(energy, problem.levels[kind, band])
         time += max(within, 0.0) / min(rate, problem.rates[kind, band])

@@ -1,15 +1,18 @@
 """Vehicles with their charging, from those that were blocked without a thought for batteries."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 
+import numpy as np
+
 from transit_crew.model.charging import Charge
+from transit_crew.model.clock import MINUTE
 from transit_crew.model.deadline import Deadline
 from transit_crew.model.trips import Trip
 from transit_crew.vehicles.electric.encoding import encode, trip_kwh
-from transit_crew.vehicles.electric.problem import ElectricProblem, Route
+from transit_crew.vehicles.electric.problem import SLOTS, ElectricProblem, Route
 from transit_crew.vehicles.electric.ranges import batteries_only
+from transit_crew.vehicles.electric.route import Busy
 from transit_crew.vehicles.electric.solve import PlannedRoute, plan_alone, schedule
 from transit_crew.vehicles.evaluator import Vehicle
 from transit_crew.vehicles.flow.scheduling import Scheduler
@@ -17,7 +20,7 @@ from transit_crew.vehicles.jobs import Job
 from transit_crew.vehicles.operation import Operation
 
 MOST_PROVEN_TRIPS = 700  # beyond that, column generation proves too little in its time
-PROVING_SHARE = 0.1
+PROVING_SHARE, MOST_PROVING_SECONDS = 0.15, 5
 
 
 def electrify(
@@ -43,14 +46,34 @@ def electrify(
         )
         others = electrify(operation, scheduler, others, least, seed, deadline, usual)[0]
         for vehicle in scheduler.construct(hopeless)[0]:
-            planned = [plan_alone(problem, route) for route in _possible_routes(problem, number, vehicle)]
-            others += [
-                replace(make_vehicle(operation, trips, jobs, each), charges=()) for each in planned if each
-            ]
+            for route in _possible_routes(problem, number, vehicle):
+                busy = points_in_use(operation, (charge for other in others for charge in other.charges))
+                planned = plan_alone(problem, route, busy)
+                assert planned is not None
+                others.append(make_vehicle(operation, trips, jobs, planned))
         return others, fewest
     start = [route for vehicle in vehicles for route in _possible_routes(problem, number, vehicle)]
-    planned_routes = schedule(problem, start, fewest, seed, deadline.share(1 - PROVING_SHARE))
-    return [make_vehicle(operation, trips, jobs, planned) for planned in planned_routes], fewest
+    # The problem takes a deadhead that depends on the hour at its slowest, which no proof may.
+    is_provable = len(trips) <= MOST_PROVEN_TRIPS and len(problem.time) == 1
+    routes = schedule(problem, start, fewest, seed, deadline.share(1 - PROVING_SHARE * is_provable))
+    if is_provable and len(routes) > fewest and not deadline.is_over():
+        from transit_crew.vehicles.electric.columns.fleet import fewest_vehicles
+
+        loose = problem._replace(shape=problem.shape.copy())
+        loose.shape["least_charge"] = 0
+        proving = deadline.share(at_most=MOST_PROVING_SECONDS)
+        fewest = max(fewest, fewest_vehicles(loose, [planned.route for planned in routes], proving))
+    return [make_vehicle(operation, trips, jobs, planned) for planned in routes], fewest
+
+
+def points_in_use(operation: Operation, charges: Iterable[Charge]) -> Busy:
+    index = operation.places.index
+    sites = {index[place]: site for site, place in enumerate(operation.chargers)}
+    busy = np.zeros((len(sites), SLOTS), np.int16)
+    for charge in (charge for charge in charges if index.get(charge.place, -1) in sites):
+        minutes = np.arange(charge.start // MINUTE, -(-charge.end // MINUTE))
+        busy[sites[index[charge.place]], minutes % SLOTS] += 1
+    return busy
 
 
 def _is_hopeless(operation: Operation, problem: ElectricProblem, number: Mapping[str, int], job: Job) -> bool:

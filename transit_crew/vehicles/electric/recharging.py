@@ -4,15 +4,12 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from transit_crew.model.blocks import Block
 from transit_crew.model.charging import Charge
-from transit_crew.model.clock import MINUTE
 from transit_crew.model.trips import Trip
-from transit_crew.vehicles.electric.blocks import list_charges
+from transit_crew.vehicles.electric.blocks import list_charges, points_in_use
 from transit_crew.vehicles.electric.encoding import encode
-from transit_crew.vehicles.electric.problem import SLOTS, Route
+from transit_crew.vehicles.electric.problem import Route
 from transit_crew.vehicles.electric.ranges import batteries_only
 from transit_crew.vehicles.electric.route import hold_points
 from transit_crew.vehicles.electric.solve import move_to_cheap_hours, plan_alone
@@ -75,12 +72,7 @@ def _plan(
         index[own[0].legs[0].start_place],
         index[own[-1].legs[-1].end_place],
     )
-    sites = {index[place]: site for site, place in enumerate(operation.chargers)}
-    busy = np.zeros((len(sites), SLOTS), np.int16)
-    for charge in (charge for charge in taken if index.get(charge.place) in sites):
-        busy[
-            sites[index[charge.place]], np.arange(charge.start // MINUTE, -(-charge.end // MINUTE)) % SLOTS
-        ] += 1
+    busy = points_in_use(operation, taken)
     planned = plan_alone(
         problem, Route(base, tuple(number[trip.trip_id] for run in runs for trip in run)), busy
     )

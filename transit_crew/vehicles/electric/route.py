@@ -230,7 +230,7 @@ def _size_charges(problem: ElectricProblem, trips: Ints, size: int, base: int, c
         need += call.before
     energy = kind.battery
     for k in range(size + 2):
-        call, energy = calls[k], max(energy - calls[k].before, kind.reserve)
+        call, energy = calls[k], energy - calls[k].before
         call.start, call.end, call.taken = call.first, call.first, 0.0
         if call.site >= 0:
             site = problem.sites[call.site]
@@ -240,9 +240,7 @@ def _size_charges(problem: ElectricProblem, trips: Ints, size: int, base: int, c
             time = min(math.ceil(time / shape.slot - TINY) * shape.slot, call.last - call.first)
             call.taken = after_charging(problem, number, site.rate, energy, time - site.setup) - energy
             call.end, energy = call.start + (time if call.taken > TINY else 0.0), energy + call.taken
-        energy = max(
-            energy - call.after - (problem.energy[number, trips[k]] if k < size else 0.0), kind.reserve
-        )
+        energy -= call.after + (problem.energy[number, trips[k]] if k < size else 0.0)
 
 
 @compiled_leaf

@@ -17,7 +17,7 @@ from transit_crew.model.tasks import Task
 from transit_crew.model.trips import Trip
 from transit_crew.vehicles.checking.checker import check_case_blocks, check_day, check_limits, check_vehicle
 from transit_crew.vehicles.checking.consistency import by_vehicle, check_tasks
-from transit_crew.vehicles.figures import measure_blocks
+from transit_crew.vehicles.figures import measure_blocks, measure_charging
 from transit_crew.vehicles.operation import Operation
 
 log = logging.getLogger(__name__)
@@ -69,9 +69,10 @@ def set_blocks(plan: Plan, day_name: str, blocks: Sequence[BlockTrips]) -> Plan:
 
     new = {name: tasks_of(name) for name in changed}
     case = change_case(plan, day.case, list(laid.values()), new)
+    figures = measure_blocks(case.blocks) | measure_charging(operation, case.blocks)
     duties = Handover(day, case, plan.inputs.book, new).duties()
     plan = set_case(
-        plan, replace(day, figures={**day.figures, **measure_blocks(case.blocks)}), case, duties, new
+        plan, replace(day, figures={**day.figures, **figures}), case, duties, new
     )
     vehicles = {side[name].vehicle_id for side in (old, laid) for name in changed if name in side}
     return _check_vehicles(plan, plan.day(day.name), trips, vehicles, changed)

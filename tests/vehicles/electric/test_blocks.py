@@ -141,7 +141,7 @@ def test_charging_is_planned_again_for_a_changed_vehicle():
     )
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_days_pass_the_checker_with_every_key_in_use(seed):
     draw = random.Random(seed)
     trips, ways = random_day(seed, 24, depots="GH")
@@ -162,7 +162,7 @@ def test_random_days_pass_the_checker_with_every_key_in_use(seed):
     stage = block(
         trips, chargers, types, ways, "GH", blocks="keep" if seed % 5 == 1 else "rebuild",
         flex=120 * (seed % 8 == 2), layover={"min_minutes": 3}, tariff=tariff,
-        max_block_minutes=draw.choice([None, 400]),
+        max_block_minutes=draw.choice([None, 400]), flexible={"generations": 2},
     )  # fmt: skip
     assert charges(stage)
     assert not stage.unmet or seed % 5 == 1

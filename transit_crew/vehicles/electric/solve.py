@@ -179,7 +179,7 @@ class _Search:
 
 def _copy(state: Workings) -> Workings:
     """The copy goes on with the same random numbers, so that a second try differs from the first."""
-    return Workings(*(array.copy() for array in state[:-1]), state.random)  # type: ignore[call-arg]
+    return Workings._make(array.copy() for array in state)._replace(random=state.random)
 
 
 def move_to_cheap_hours(problem: ElectricProblem, calls: Records, busy: Busy) -> None:

@@ -9,7 +9,7 @@ from transit_crew.adapters.tables.known_ids import KnownIds
 from transit_crew.adapters.tables.table import TableSource, read_table
 from transit_crew.adapters.tables.unread import listed
 from transit_crew.model.blocks import Block
-from transit_crew.model.charging import Charge
+from transit_crew.model.charging import Recharge
 from transit_crew.model.clock import DAY, format_time
 from transit_crew.model.tasks import Case
 
@@ -38,7 +38,7 @@ def read_charges(path: TableSource, blocks: Sequence[Block]) -> tuple[Block, ...
     for block in sorted(blocks, key=lambda block: block.legs[0].start):
         by_vehicle.setdefault(block.vehicle_id, []).append(block)
     vehicles = KnownIds(by_vehicle, "vehicle", "")
-    charges: dict[str, list[Charge]] = {block.block_id: [] for block in blocks}
+    charges: dict[str, list[Recharge]] = {block.block_id: [] for block in blocks}
     strays, wrapped = [], []
     for row in table:
         own = by_vehicle.get(vehicles.restore(row.text("vehicle_id")))
@@ -55,7 +55,7 @@ def read_charges(path: TableSource, blocks: Sequence[Block]) -> tuple[Block, ...
             continue
         wrapped += [row.line] * ((start, end) != times)
         holder = [block for block in own if block.legs[0].start <= start][-1]
-        charges[holder.block_id].append(Charge(place, start, end, kwh))
+        charges[holder.block_id].append(Recharge(place, start, end, kwh))
     table.check()
     table.pass_over(strays, "of vehicles that blocks.csv lacks")
     if wrapped:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from transit_crew.model.blocks import Leg
 from transit_crew.model.charge_events import with_charges
-from transit_crew.model.charging import Charge
+from transit_crew.model.charging import Recharge
 from transit_crew.model.duties import Event
 from transit_crew.model.places import RIDE, WALK
 from transit_crew.model.tasks import Case, Task
@@ -32,7 +32,7 @@ class TaskLegs:
             self._waiting.pop(task.block_id, None)
         return self._legs.get(task.task_id)
 
-    def worked_charges(self, task: Task) -> list[Charge]:
+    def worked_charges(self, task: Task) -> list[Recharge]:
         """Those within it that lie in none of its layovers."""
         return [
             charge

@@ -7,7 +7,7 @@ from transit_crew.adapters.gtfs.day_types import day_types
 from transit_crew.adapters.gtfs.timetable import read_timetable
 from transit_crew.editing.tasks import cut_afresh, find_cuts
 from transit_crew.model.blocks import Block, Leg
-from transit_crew.model.charging import Charge, Charger
+from transit_crew.model.charging import Charger, Recharge
 from transit_crew.model.clock import format_time
 from transit_crew.model.clock import parse_time as at
 from transit_crew.model.places import Depot, Relief
@@ -30,7 +30,7 @@ def charging_block(place):
         Leg("trip", at("08:30"), at("09:10"), "B", "A", "t2", "r"),
         Leg("pull_in", at("09:10"), at("09:20"), "A", "D"),
     )
-    charges = Charge(place, at("07:50"), at("08:15"), 60), Charge("D", at("09:20"), at("11:00"), 80)
+    charges = Recharge(place, at("07:50"), at("08:15"), 60), Recharge("D", at("09:20"), at("11:00"), 80)
     return Block("1", "v1", "D", legs, "e", charges)
 
 

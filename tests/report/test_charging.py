@@ -14,7 +14,7 @@ from transit_crew.adapters.matching.existing_duties import read_existing_duties
 from transit_crew.adapters.tods.writing import write_tods
 from transit_crew.editor.views import day_view
 from transit_crew.model.blocks import Block, Leg
-from transit_crew.model.charging import Charge, Charger
+from transit_crew.model.charging import Charger, Recharge
 from transit_crew.model.clock import format_time
 from transit_crew.model.clock import parse_time as at
 from transit_crew.model.duties import Cut
@@ -42,7 +42,7 @@ LEGS = (
     Leg("trip", at("08:30"), at("09:10"), "B", "A", "t2", "r", 20),
     Leg("pull_in", at("09:10"), at("09:20"), "A", "D", km=2),
 )
-CHARGES = (Charge("M", at("07:50"), at("08:15"), 60), Charge("D", at("23:00"), at("25:00"), 82))
+CHARGES = (Recharge("M", at("07:50"), at("08:15"), 60), Recharge("D", at("23:00"), at("25:00"), 82))
 
 
 def electric_plan(folder, *, is_work=False, charges=CHARGES):

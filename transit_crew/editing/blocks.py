@@ -71,9 +71,7 @@ def set_blocks(plan: Plan, day_name: str, blocks: Sequence[BlockTrips]) -> Plan:
     case = change_case(plan, day.case, list(laid.values()), new)
     figures = measure_blocks(case.blocks) | measure_charging(operation, case.blocks)
     duties = Handover(day, case, plan.inputs.book, new).duties()
-    plan = set_case(
-        plan, replace(day, figures={**day.figures, **figures}), case, duties, new
-    )
+    plan = set_case(plan, replace(day, figures={**day.figures, **figures}), case, duties, new)
     vehicles = {side[name].vehicle_id for side in (old, laid) for name in changed if name in side}
     return _check_vehicles(plan, plan.day(day.name), trips, vehicles, changed)
 

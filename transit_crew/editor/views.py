@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from transit_crew.model.blocks import Block, Leg
-from transit_crew.model.charging import Charge
+from transit_crew.model.charging import Recharge
 from transit_crew.model.clock import MINUTE
 from transit_crew.model.duties import Duty, Event
 from transit_crew.model.pieces import tasks_by_piece
@@ -97,7 +97,7 @@ def _block(block: Block, day: DayPlan) -> Json:
     } | ({"charges": [_charge(charge) for charge in block.charges]} if block.charges else {})
 
 
-def _charge(charge: Charge) -> Json:
+def _charge(charge: Recharge) -> Json:
     where = {"from": charge.place, "to": charge.place}
     return {"kind": "charge", "start": charge.start, "end": charge.end, **where, "kwh": round(charge.kwh, 2)}
 

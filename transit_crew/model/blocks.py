@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from transit_crew.model.charging import Charge
+from transit_crew.model.charging import Recharge
 
 # The kinds of leg.
 TIMETABLED = ("trip", "extra")
@@ -32,7 +32,7 @@ class Block:
     depot: str
     legs: tuple[Leg, ...]
     vehicle_type: str = ""
-    charges: tuple[Charge, ...] = ()  # in order: during it, and then until the vehicle next pulls out
+    charges: tuple[Recharge, ...] = ()  # in order: during it, and then until the vehicle next pulls out
 
     @property
     def is_standby(self) -> bool:

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from transit_crew.model.charging import Charge
+from transit_crew.model.charging import Recharge
 from transit_crew.model.duties import Event
 
 
-def with_charges(event: Event, charges: Iterable[Charge]) -> Iterator[Event]:
+def with_charges(event: Event, charges: Iterable[Recharge]) -> Iterator[Event]:
     """A layover in parts, of which those on a charger are of the kind "charge". Other events stay whole."""
     for charge in charges if event.kind == "layover" else ():
         start, end = max(charge.start, event.start), min(charge.end, event.end)

@@ -15,7 +15,7 @@ class Charger:
 
 
 @dataclass(frozen=True, slots=True)
-class Charge:
+class Recharge:
     """A row of charging.csv. The vehicle holds one point from start to end."""
 
     place: str

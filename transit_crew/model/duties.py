@@ -12,7 +12,8 @@ from transit_crew.model.tasks import Task
 class Event:
     """A row of duty_events.csv. A duty's events run from sign-on to sign-off without a hole."""
 
-    # A leg's kind, "sign_on", "sign_off", "travel", "handover", "layover", "wait", "break", "unpaid_break".
+    # A leg's kind, "sign_on", "sign_off", "travel", "handover", "layover", "wait", "break",
+    # "unpaid_break" or "charge".
     kind: str
     start: int
     end: int

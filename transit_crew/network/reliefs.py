@@ -7,7 +7,7 @@ from functools import partial
 from itertools import accumulate, pairwise
 
 from transit_crew.model.blocks import Block, Leg
-from transit_crew.model.charging import Charge
+from transit_crew.model.charging import Recharge
 from transit_crew.model.pieces import Piece
 from transit_crew.model.places import Relief
 from transit_crew.model.tasks import Task
@@ -101,7 +101,7 @@ class ReliefPoints:
         return self._passed[key]
 
     def opportunities(
-        self, legs: Sequence[Leg], trips: Sequence[Trip], charges: Sequence[Charge] = ()
+        self, legs: Sequence[Leg], trips: Sequence[Trip], charges: Sequence[Recharge] = ()
     ) -> list[ReliefOpportunity]:
         """Along a block, with its start and its end. `trips` are those of its legs, in order."""
         terminal, ahead = self._places.terminal, iter(trips)
@@ -195,7 +195,7 @@ def make_tasks(block: Block, pieces: Iterable[Piece], crew: CrewLimits) -> list[
     return tasks
 
 
-def _layovers(legs: Sequence[Leg], worked: Sequence[Charge]) -> Iterator[tuple[int, int]]:
+def _layovers(legs: Sequence[Leg], worked: Sequence[Recharge]) -> Iterator[tuple[int, int]]:
     """When the bus stands, but for the charges that are work."""
     for start, leg in zip(accumulate((leg.end for leg in legs), max), legs[1:], strict=False):
         for charge in worked:

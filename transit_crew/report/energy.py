@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from transit_crew.model.blocks import Block
-from transit_crew.model.charging import Charge, Charger
+from transit_crew.model.charging import Charger, Recharge
 from transit_crew.model.clock import DAY, HOUR, parse_time
 from transit_crew.model.plans import DayPlan, Plan
 
@@ -20,7 +20,7 @@ class BatteryDay(NamedTuple):
     size: float  # in kWh, like the reserve
     reserve: float
     curve: list[tuple[int, float]]  # times and kWh, with straight lines between them
-    charges: list[tuple[Block, Charge, float]]  # each with the kWh that the battery held before it
+    charges: list[tuple[Block, Recharge, float]]  # each with the kWh that the battery held before it
 
 
 class SiteLoad(NamedTuple):
@@ -42,14 +42,14 @@ class Energy:
     def _terminal(self, place: str) -> str:
         return self._terminals.get(place, place)
 
-    def _charger(self, charge: Charge) -> Charger:
+    def _charger(self, charge: Recharge) -> Charger:
         """A draft may charge where there is none."""
         return self._chargers.get(self._terminal(charge.place)) or Charger(charge.place, 0, 0)
 
-    def _flows_from(self, charge: Charge) -> int:
+    def _flows_from(self, charge: Recharge) -> int:
         return min(charge.start + self._charger(charge).setup, charge.end - 1)
 
-    def cost(self, charge: Charge) -> float:
+    def cost(self, charge: Recharge) -> float:
         """Its kWh are spread evenly over its time after set-up. A day's last price holds until its first."""
         start, end = self._flows_from(charge), charge.end
         days = range(start // DAY - 1, end // DAY + 2)
@@ -96,12 +96,12 @@ class Energy:
 
     def sites(self, day: DayPlan) -> Iterator[SiteLoad]:
         """Round the clock, as if the day type ran day after day."""
-        charges: dict[Charger, list[Charge]] = {charger: [] for charger in self._chargers.values()}
+        charges: dict[Charger, list[Recharge]] = {charger: [] for charger in self._chargers.values()}
         for charge in (charge for block in day.blocks for charge in block.charges):
             charges.setdefault(self._charger(charge), []).append(charge)
         return (SiteLoad(charger, self._load(own)) for charger, own in charges.items())
 
-    def _load(self, charges: Iterable[Charge]) -> list[tuple[int, float, int]]:
+    def _load(self, charges: Iterable[Recharge]) -> list[tuple[int, float, int]]:
         changes: dict[int, list[tuple[float, int]]] = defaultdict(list, {0: []})
         for charge in charges:
             flows = self._flows_from(charge)

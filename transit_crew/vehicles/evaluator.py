@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from transit_crew.model.blocks import Leg
-from transit_crew.model.charging import Charge
+from transit_crew.model.charging import Recharge
 from transit_crew.model.trips import Trip
 from transit_crew.network.reliefs import ReliefPoints
 from transit_crew.vehicles.connections import Connections
@@ -25,7 +25,7 @@ class Vehicle:
     base: int
     blocks: tuple[tuple[Job, ...], ...]
     cost: int
-    charges: tuple[Charge, ...] = ()
+    charges: tuple[Recharge, ...] = ()
 
     @property
     def jobs(self) -> list[Job]:
@@ -77,7 +77,7 @@ class Evaluator:
         return vehicle
 
     def legs(
-        self, trips: Sequence[Trip], depot: str, last_depot: str = "", charges: Sequence[Charge] = ()
+        self, trips: Sequence[Trip], depot: str, last_depot: str = "", charges: Sequence[Recharge] = ()
     ) -> list[Leg]:
         """The movements of a block of one trip or more, even of a draft's, which no vehicle could run.
 

@@ -7,7 +7,7 @@ import pytest
 from tests.vehicles.sketches import depot, links, timetable, trip
 from transit_crew.adapters.plan_folder.cases import read_case, write_case
 from transit_crew.model.blocks import Block, Leg
-from transit_crew.model.charging import Charge, Charger
+from transit_crew.model.charging import Charger, Recharge
 from transit_crew.model.clock import parse_time
 from transit_crew.model.errors import InputError
 from transit_crew.model.tasks import Case, Task
@@ -31,7 +31,7 @@ def leg(text, km):
 
 def charge(text):
     place, start, end, kwh = text.split()
-    return Charge(place, parse_time(start), parse_time(end), float(kwh))
+    return Recharge(place, parse_time(start), parse_time(end), float(kwh))
 
 
 def bus(*charges, between=(), name="1"):

@@ -14,7 +14,7 @@ from transit_crew.adapters.tables.table import write_csv
 from transit_crew.model.families import run_differences
 from transit_crew.model.plans import DayPlan, Plan, Remains
 from transit_crew.pipeline.results.summary import unplanned_trips
-from transit_crew.report.totals.sums import COLUMNS, total_plan, total_rows
+from transit_crew.report.totals.sums import total_columns, total_plan, total_rows
 from transit_crew.rules.loading import dump_rules
 
 
@@ -41,7 +41,8 @@ def write_tables(plan: Plan, folder: Path) -> list[str]:
     differences = [(d.day, d.commonest, d.run, d.change, d.description) for d in run_differences(plan)]
     columns = ["day_type", "differs_from", "duty_id", "change", "description"]
     write_csv(folder / "run_differences.csv", columns, differences)
-    write_csv(folder / "totals.csv", COLUMNS, total_rows(total_plan(plan)))
+    totals = total_plan(plan)
+    write_csv(folder / "totals.csv", total_columns(totals), total_rows(totals, total_columns(totals)))
     if plan.roster:
         write_roster(plan.roster, folder, is_draft=plan.is_draft)
     write_bid(plan, folder)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from heapq import merge
 
 from transit_crew.model.blocks import Block, Leg
-from transit_crew.model.charging import Charge
+from transit_crew.model.charging import Recharge
 from transit_crew.model.clock import MINUTE
 from transit_crew.model.duties import Duty
 from transit_crew.model.pieces import pieces_of
@@ -84,7 +84,7 @@ def _legs(day: DayPlan) -> Iterator[Row]:
             )
 
 
-def _charge_at(day: DayPlan, charge: Charge) -> str:
+def _charge_at(day: DayPlan, charge: Recharge) -> str:
     return f"Charge at {place_name(day, charge.place)} until {posted_time(charge.end)}, {charge.kwh:,.0f} kWh"
 
 

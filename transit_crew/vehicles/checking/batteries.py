@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from transit_crew.model.blocks import Block, BlockViolation, Leg
-from transit_crew.model.charging import Charge, Charger
+from transit_crew.model.charging import Charger, Recharge
 from transit_crew.model.clock import DAY, HOUR, MINUTE, format_time
 from transit_crew.vehicles.checking.consistency import name_leg
 from transit_crew.vehicles.checking.operator import ElectricType, OperatorRules
@@ -21,7 +21,7 @@ class BatteryStep:
     """A leg or a charge, with the kWh in the battery as it starts and as it ends."""
 
     block: Block
-    event: Leg | Charge
+    event: Leg | Recharge
     before: float
     after: float
 
@@ -44,11 +44,11 @@ def replay(operation: OperatorRules, own: Sequence[Block]) -> list[BatteryStep]:
     if not own or (kind := electric_type(operation, own[0])) is None:
         return []
     by_route, factor = operation.fleet.route_kwh[own[0].vehicle_type], math.prod(kind.kwh_factors.values())
-    events: list[tuple[Block, Leg | Charge]] = [(block, leg) for block in own for leg in block.legs]
+    events: list[tuple[Block, Leg | Recharge]] = [(block, leg) for block in own for leg in block.legs]
     events += [(block, charge) for block in own for charge in block.charges]
     steps, kwh, arrivals = [], kind.battery_kwh or 0.0, dict[str, int]()
     for block, event in sorted(events, key=lambda pair: (pair[1].start, pair[1].end)):
-        if isinstance(event, Charge):
+        if isinstance(event, Recharge):
             change = event.kwh
         else:
             kwh -= kind.standing_kw * max(event.start - arrivals.get(block.block_id, event.start), 0) / HOUR
@@ -144,20 +144,25 @@ def check_charges(operation: OperatorRules, own: Sequence[Block]) -> Iterator[Bl
     for step in steps:
         event, other = step.event, busy.event
         if step is not busy and event.start < other.end:
-            if isinstance(event, Charge):
-                doing = "already charges" if isinstance(other, Charge) else f"is on {name_leg(other)}"
+            if isinstance(event, Recharge):
+                doing = "already charges" if isinstance(other, Recharge) else f"is on {name_leg(other)}"
                 yield _fault(operation, step.block, event, f"but {doing} until {format_time(other.end)}")
-            elif isinstance(other, Charge):
+            elif isinstance(other, Recharge):
                 starts = f"but {name_leg(event)} starts at {format_time(event.start)}"
                 yield _fault(operation, busy.block, other, starts)
-        elif isinstance(event, Charge):
+        elif isinstance(event, Recharge):
             yield from _check_charge(operation, kind, step, event, place, morning)
         place = event.end_place if isinstance(event, Leg) else place
         busy = step if event.end > other.end else busy
 
 
 def _check_charge(
-    operation: OperatorRules, kind: ElectricType, step: BatteryStep, charge: Charge, place: str, morning: int
+    operation: OperatorRules,
+    kind: ElectricType,
+    step: BatteryStep,
+    charge: Recharge,
+    place: str,
+    morning: int,
 ) -> Iterator[BlockViolation]:
     block, charger = step.block, charger_at(operation, charge.place)
     if charge.end < charge.start or not charge.kwh >= 0:
@@ -191,7 +196,7 @@ def _most_taken(kind: ElectricType, kw: float, held: float, time: int) -> float:
 def _fault(
     operation: OperatorRules,
     block: Block,
-    charge: Charge,
+    charge: Recharge,
     problem: str,
     value: float | None = None,
     limit: float | None = None,

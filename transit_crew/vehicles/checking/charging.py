@@ -4,28 +4,28 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from transit_crew.model.blocks import Block, BlockViolation
-from transit_crew.model.charging import Charge, Charger
+from transit_crew.model.charging import Charger, Recharge
 from transit_crew.model.clock import DAY, HOUR, format_time
 from transit_crew.vehicles.checking.batteries import CHARGE_TOLERANCE, charger_at
 from transit_crew.vehicles.checking.operator import OperatorRules
 
 
-def charges_by_site(operation: OperatorRules, blocks: Iterable[Block]) -> dict[Charger, list[Charge]]:
+def charges_by_site(operation: OperatorRules, blocks: Iterable[Block]) -> dict[Charger, list[Recharge]]:
     """A charge that is at no charger is left out."""
-    sites: dict[Charger, list[Charge]] = {}
+    sites: dict[Charger, list[Recharge]] = {}
     for charge in (charge for block in blocks for charge in block.charges):
         if charger := charger_at(operation, charge.place):
             sites.setdefault(charger, []).append(charge)
     return dict(sorted(sites.items(), key=lambda pair: pair[0].place))
 
 
-def peak_points(charges: Sequence[Charge]) -> tuple[int, int]:
+def peak_points(charges: Sequence[Recharge]) -> tuple[int, int]:
     """The most points in use, and the first time of day at which they are."""
     most, at = _peak((charge.start, charge.end, 1) for charge in charges)
     return round(most), at
 
 
-def peak_power(charger: Charger, charges: Sequence[Charge], tolerance: float = 0) -> tuple[float, int]:
+def peak_power(charger: Charger, charges: Sequence[Recharge], tolerance: float = 0) -> tuple[float, int]:
     """In kW, likewise. A charge draws its mean power from the end of its set-up."""
     flowing = ((charge.start + charger.setup, charge.end, charge.kwh - tolerance) for charge in charges)
     return _peak(

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from transit_crew.model.charging import Charge
+from transit_crew.model.charging import Recharge
 from transit_crew.model.clock import MINUTE
 from transit_crew.model.deadline import Deadline
 from transit_crew.model.trips import Trip
@@ -66,7 +66,7 @@ def electrify(
     return [make_vehicle(operation, trips, jobs, planned) for planned in routes], fewest
 
 
-def points_in_use(operation: Operation, charges: Iterable[Charge]) -> Busy:
+def points_in_use(operation: Operation, charges: Iterable[Recharge]) -> Busy:
     index = operation.places.index
     sites = {index[place]: site for site, place in enumerate(operation.chargers)}
     busy = np.zeros((len(sites), SLOTS), np.int16)
@@ -136,10 +136,10 @@ def make_vehicle(
     return Vehicle(base, blocks, 0, list_charges(operation, planned))
 
 
-def list_charges(operation: Operation, planned: PlannedRoute) -> tuple[Charge, ...]:
+def list_charges(operation: Operation, planned: PlannedRoute) -> tuple[Recharge, ...]:
     places = list(operation.chargers)
     return tuple(
-        Charge(places[call["site"]], int(call["start"]), int(call["end"]), round(float(call["taken"]), 2))
+        Recharge(places[call["site"]], int(call["start"]), int(call["end"]), round(float(call["taken"]), 2))
         for call in planned.calls
         if call["end"] > call["start"]
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from transit_crew.model.blocks import Block
-from transit_crew.model.charging import Charge
+from transit_crew.model.charging import Recharge
 from transit_crew.model.trips import Trip
 from transit_crew.vehicles.electric.blocks import list_charges, points_in_use
 from transit_crew.vehicles.electric.encoding import encode
@@ -41,15 +41,15 @@ def recharge(
     return result
 
 
-def _within(block: Block, charges: Sequence[Charge]) -> list[tuple[str, int, int]]:
+def _within(block: Block, charges: Sequence[Recharge]) -> list[tuple[str, int, int]]:
     return [
         (charge.place, charge.start, charge.end) for charge in charges if charge.start < block.legs[-1].end
     ]
 
 
 def _plan(
-    operation: Operation, own: Sequence[Block], runs: Sequence[Sequence[Trip]], taken: Iterable[Charge]
-) -> tuple[Charge, ...]:
+    operation: Operation, own: Sequence[Block], runs: Sequence[Sequence[Trip]], taken: Iterable[Recharge]
+) -> tuple[Recharge, ...]:
     """None for a vehicle with no battery, or one that cannot be where its blocks say."""
     bases = [(base.depot, base.vehicle_type) for base in operation.fleet.bases]
     key, kind = (own[0].depot, own[0].vehicle_type), operation.settings.types.get(own[0].vehicle_type)

@@ -51,7 +51,7 @@ def vilnius(data: Path, jobs: int) -> Iterator[Row]:
 
 def _figures(run: Run, summary: dict[str, Any]) -> Row:
     [day] = summary["day_types"]
-    counts = [day.get(key) for key in ("trips", "vehicles", "fewest_vehicles", "duties")]
+    counts = day["trips"], day["vehicles"], day["vehicle_figures"]["fewest_vehicles"], day["duties"]
     return *counts, summary["status"], run.seconds, run.cpu_seconds, run.peak_mb
 
 

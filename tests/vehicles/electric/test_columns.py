@@ -11,7 +11,7 @@ from transit_crew.model.deadline import Deadline
 from transit_crew.pipeline.commands.electric_matrix import VEHICLE_COST, encode_instance, replay
 from transit_crew.vehicles.electric.columns.diving import dive
 from transit_crew.vehicles.electric.columns.fleet import fewest_vehicles
-from transit_crew.vehicles.electric.problem import Route
+from transit_crew.vehicles.electric.problem import VehicleRoute
 
 
 def random_instance(seed, trips=9, battery=None):
@@ -67,7 +67,7 @@ def test_small_problems_match_an_exact_model(seed):
         cost
     )
     assert found.lower_bound <= cost + 1e-6
-    assert fewest_vehicles(problem, [Route(0, tuple(range(9)))], Deadline()) == fewest
+    assert fewest_vehicles(problem, [VehicleRoute(0, tuple(range(9)))], Deadline()) == fewest
     hurried = dive(problem, vehicle_cost, [], Deadline(0), seed)
     assert (
         hurried.lower_bound - 1e-6 <= cost <= hurried.cost + 1e-6 and replayed(instance, hurried) < math.inf
@@ -89,9 +89,9 @@ def test_a_trip_that_no_vehicle_can_run_is_left_out(field):
     instance = random_instance(0)
     getattr(instance, field)[4] = 2000
     problem = encode_instance(instance)
-    found = dive(problem, VEHICLE_COST, [Route(0, (4,))], Deadline(), 0)
+    found = dive(problem, VEHICLE_COST, [VehicleRoute(0, (4,))], Deadline(), 0)
     assert sorted(trip for route in found.routes for trip in route.trips) == [0, 1, 2, 3, 5, 6, 7, 8]
-    assert fewest_vehicles(problem, [Route(0, (4,))], Deadline()) == len(found.routes)
+    assert fewest_vehicles(problem, [VehicleRoute(0, (4,))], Deadline()) == len(found.routes)
 
 
 def test_the_bound_counts_the_vehicles_that_the_battery_costs():

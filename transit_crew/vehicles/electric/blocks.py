@@ -10,7 +10,7 @@ from transit_crew.model.clock import MINUTE
 from transit_crew.model.deadline import Deadline
 from transit_crew.model.trips import Trip
 from transit_crew.vehicles.electric.encoding import encode, trip_kwh
-from transit_crew.vehicles.electric.problem import SLOTS, ElectricProblem, Route
+from transit_crew.vehicles.electric.problem import SLOTS, ElectricProblem, VehicleRoute
 from transit_crew.vehicles.electric.ranges import batteries_only
 from transit_crew.vehicles.electric.route import Busy
 from transit_crew.vehicles.electric.solve import PlannedRoute, plan_alone, schedule
@@ -84,7 +84,7 @@ def _is_hopeless(operation: Operation, problem: ElectricProblem, number: Mapping
         if not kind.battery_kwh:
             return False
         if job.is_closed:
-            route = Route(base, tuple(number[trip.trip_id] for trip in job.trips))
+            route = VehicleRoute(base, tuple(number[trip.trip_id] for trip in job.trips))
             planned = plan_alone(batteries_only(problem), route)
             if planned and not planned.shortfall:
                 return False
@@ -98,11 +98,11 @@ def _is_hopeless(operation: Operation, problem: ElectricProblem, number: Mapping
 
 def _possible_routes(
     problem: ElectricProblem, number: Mapping[str, int], vehicle: Vehicle
-) -> Iterator[Route]:
+) -> Iterator[VehicleRoute]:
     """One, unless a deadhead depends on the hour: the problem allows for its slowest."""
     jobs = [tuple(number[trip.trip_id] for trip in job.trips) for job in vehicle.jobs]
     while jobs:
-        routes = (Route(vehicle.base, sum(jobs[:count], ())) for count in range(len(jobs), 0, -1))
+        routes = (VehicleRoute(vehicle.base, sum(jobs[:count], ())) for count in range(len(jobs), 0, -1))
         route = next((route for route in routes if plan_alone(problem, route)), None)
         if route is None:
             raise RuntimeError(

@@ -69,7 +69,7 @@ class ElectricProblem(NamedTuple):
     shape: Records  # one record
 
 
-class Route(NamedTuple):
+class VehicleRoute(NamedTuple):
     """One vehicle's trips."""
 
     base: int

@@ -7,7 +7,7 @@ from typing import Any
 from transit_crew.model.clock import format_time
 from transit_crew.model.trips import Trip
 from transit_crew.vehicles.electric.encoding import encode
-from transit_crew.vehicles.electric.problem import ElectricProblem, Route
+from transit_crew.vehicles.electric.problem import ElectricProblem, VehicleRoute
 from transit_crew.vehicles.electric.solve import PlannedRoute, plan_alone
 from transit_crew.vehicles.jobs import Job
 from transit_crew.vehicles.operation import Operation
@@ -30,7 +30,7 @@ def list_ranges(operation: Operation, jobs: Sequence[Job]) -> Iterator[dict[str,
         own = tuple(number[trip.trip_id] for trip in job.trips)
         for name in (name for name, kind in operation.settings.types.items() if kind.battery_kwh):
             bases = (base for base in job.bases if operation.fleet.bases[base].vehicle_type == name)
-            plans = [planned for base in bases if (planned := plan_alone(problem, Route(base, own)))]
+            plans = [planned for base in bases if (planned := plan_alone(problem, VehicleRoute(base, own)))]
             if plans:
                 best = min(plans, key=lambda each: (each.shortfall, each.calls["before"].sum()))
                 yield {"block_id": job.block_id, "vehicle_type": name} | _describe(

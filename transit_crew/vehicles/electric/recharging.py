@@ -9,7 +9,7 @@ from transit_crew.model.charging import Recharge
 from transit_crew.model.trips import Trip
 from transit_crew.vehicles.electric.blocks import list_charges, points_in_use
 from transit_crew.vehicles.electric.encoding import encode
-from transit_crew.vehicles.electric.problem import Route
+from transit_crew.vehicles.electric.problem import VehicleRoute
 from transit_crew.vehicles.electric.ranges import batteries_only
 from transit_crew.vehicles.electric.route import hold_points
 from transit_crew.vehicles.electric.solve import move_to_cheap_hours, plan_alone
@@ -74,7 +74,7 @@ def _plan(
     )
     busy = points_in_use(operation, taken)
     planned = plan_alone(
-        problem, Route(base, tuple(number[trip.trip_id] for run in runs for trip in run)), busy
+        problem, VehicleRoute(base, tuple(number[trip.trip_id] for run in runs for trip in run)), busy
     )
     if planned is None:
         return ()

@@ -8,7 +8,7 @@ import numpy as np
 
 from transit_crew.model.deadline import Deadline
 from transit_crew.vehicles.electric.annealing import DRAFTS, Weights, Workings, anneal, count_excess
-from transit_crew.vehicles.electric.problem import SLOTS, ElectricProblem, Records, Route
+from transit_crew.vehicles.electric.problem import SLOTS, ElectricProblem, Records, VehicleRoute
 from transit_crew.vehicles.electric.route import CALL, Busy, hold_points, new_scratch, plan_route
 
 # Steps for each trip: of a first try at legal routes, the longest with a vehicle less, and saving cost.
@@ -27,12 +27,14 @@ FORBIDDEN = 1e13
 
 
 class PlannedRoute(NamedTuple):
-    route: Route
+    route: VehicleRoute
     calls: Records  # one before each trip, one after the last, and the night
     shortfall: float
 
 
-def plan_alone(problem: ElectricProblem, route: Route, busy: Busy | None = None) -> PlannedRoute | None:
+def plan_alone(
+    problem: ElectricProblem, route: VehicleRoute, busy: Busy | None = None
+) -> PlannedRoute | None:
     """None if the vehicle cannot get to all its trips in time."""
     size, busy = len(route.trips), np.zeros((len(problem.sites), SLOTS), np.int16) if busy is None else busy
     calls, work = np.zeros(size + 2, CALL), new_scratch(problem, size)
@@ -43,7 +45,7 @@ def plan_alone(problem: ElectricProblem, route: Route, busy: Busy | None = None)
 
 
 def schedule(
-    problem: ElectricProblem, start: Sequence[Route], fewest: int, seed: int, deadline: Deadline
+    problem: ElectricProblem, start: Sequence[VehicleRoute], fewest: int, seed: int, deadline: Deadline
 ) -> list[PlannedRoute]:
     """`start` routes must be possible in time. No answer has fewer than `fewest` vehicles."""
     search = _Search(problem, start, seed, deadline)
@@ -61,7 +63,7 @@ class _Score(NamedTuple):
 
 class _Search:
     def __init__(
-        self, problem: ElectricProblem, start: Sequence[Route], seed: int, deadline: Deadline
+        self, problem: ElectricProblem, start: Sequence[VehicleRoute], seed: int, deadline: Deadline
     ) -> None:
         self.problem, count = problem, len(problem.trips)
         rows = DRAFTS + min(count, 4 * len(start) + 20)
@@ -171,7 +173,7 @@ class _Search:
         state, planned = self.best, []
         for row in DRAFTS + np.flatnonzero(state.sizes[DRAFTS:]):
             size = state.sizes[row]
-            route = Route(int(state.bases[row]), tuple(state.trips[row, :size].tolist()))
+            route = VehicleRoute(int(state.bases[row]), tuple(state.trips[row, :size].tolist()))
             planned.append(PlannedRoute(route, state.calls[row, : size + 2], float(state.shortfalls[row])))
             move_to_cheap_hours(self.problem, planned[-1].calls, state.busy)
         return planned

@@ -14,7 +14,7 @@ from transit_crew.vehicles.electric.columns.fleet import fewest_vehicles
 from transit_crew.vehicles.electric.columns.labelling import Columns, cheapest_run, feasible_columns
 from transit_crew.vehicles.electric.columns.master import ZERO, Master
 from transit_crew.vehicles.electric.columns.network import Network, build_network
-from transit_crew.vehicles.electric.problem import ElectricProblem, Route
+from transit_crew.vehicles.electric.problem import ElectricProblem, VehicleRoute
 
 _PARTS = 4  # in a round, whatever the cores, so that they do not change the result
 _ROUNDS = 12  # with no deadline
@@ -28,7 +28,7 @@ _PROVEN = 1e-3  # a gap that is put down to rounding
 class DiveResult(NamedTuple):
     """`routes` lack the trips for which no way was found."""
 
-    routes: list[Route]
+    routes: list[VehicleRoute]
     sites: list[list[int]]  # of each route: before each trip and before the depot, or -1
     cost: float
     lower_bound: float
@@ -37,7 +37,7 @@ class DiveResult(NamedTuple):
 def dive(
     problem: ElectricProblem,
     vehicle_cost: float,
-    start: list[Route],
+    start: list[VehicleRoute],
     deadline: Deadline,
     seed: int,
     jobs: int | None = None,
@@ -66,7 +66,7 @@ class _Diver:
         self.limits = -self.penalty, self.penalty
         self.root = Master(network, trips, self.relaxed.duals, self.relaxed.spread, self.limits)
 
-    def solve_root(self, start: list[Route]) -> None:
+    def solve_root(self, start: list[VehicleRoute]) -> None:
         root, given = self.root, feasible_columns(self.network, start)
         root.add(self.best | given)
         self._offer(self.best, self._complete(given, self.trips), self.trips)
@@ -152,7 +152,7 @@ class _Diver:
             self._split(relax(self.network, np.array(sorted(left), np.int32)).chains) if left else {}
         )
 
-    def _reduced(self, route: Route, cost: float) -> float:
+    def _reduced(self, route: VehicleRoute, cost: float) -> float:
         return cost - float(self.root.duals[list(route.trips)].sum()) - self.root.fleet_dual
 
     def _choose_part(self, random: np.random.Generator) -> Columns:
@@ -164,7 +164,7 @@ class _Diver:
             met = list({owner[trip] for trip in route.trips if trip in owner})
             affinity[np.ix_(met, met)] += share
         regret = np.array([max(self._reduced(*column), 0) for column in self.best.items()]) + ZERO
-        wanted, part = random.integers(*_PART_TRIPS), dict[Route, float]()
+        wanted, part = random.integers(*_PART_TRIPS), dict[VehicleRoute, float]()
         pull, is_free = np.zeros(len(routes)), np.ones(len(routes))
         while is_free.any() and wanted > 0:
             weights = is_free * (pull + 0.02) ** 2 * (regret + regret.mean())
@@ -199,7 +199,9 @@ class _Diver:
         return feasible_columns(self.network, list(master.fixed))
 
 
-def _choose_fixed(used: list[tuple[float, Route]], count: int, random: np.random.Generator) -> list[Route]:
+def _choose_fixed(
+    used: list[tuple[float, VehicleRoute]], count: int, random: np.random.Generator
+) -> list[VehicleRoute]:
     """The whole routes, and `count` that have large shares and no trip in common."""
     routes = [route for share, route in used if share > 1 - ZERO]
     split = [(share * random.uniform(0.7, 1), route) for share, route in used[len(routes) :]]

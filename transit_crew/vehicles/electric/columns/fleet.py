@@ -9,12 +9,12 @@ from transit_crew.vehicles.electric.columns.assignment import relax
 from transit_crew.vehicles.electric.columns.labelling import feasible_columns, price
 from transit_crew.vehicles.electric.columns.master import Master
 from transit_crew.vehicles.electric.columns.network import build_network
-from transit_crew.vehicles.electric.problem import ElectricProblem, Route
+from transit_crew.vehicles.electric.problem import ElectricProblem, VehicleRoute
 
 _NARROW = 0.2  # a small box proves soonest that the bound without batteries can be raised
 
 
-def fewest_vehicles(problem: ElectricProblem, start: list[Route], deadline: Deadline) -> int:
+def fewest_vehicles(problem: ElectricProblem, start: list[VehicleRoute], deadline: Deadline) -> int:
     """No fewer can run the trips that some vehicle can run. It holds whenever the deadline comes."""
     if not len(problem.trips) or not len(problem.bases):
         return 0

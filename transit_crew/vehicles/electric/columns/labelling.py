@@ -10,9 +10,9 @@ from transit_crew.model.candidates import Floats, Ints
 from transit_crew.model.compiled import as_int, compiled, compiled_inline, compiled_leaf
 from transit_crew.vehicles.electric.battery import after_charging
 from transit_crew.vehicles.electric.columns.network import Network
-from transit_crew.vehicles.electric.problem import Records, Route
+from transit_crew.vehicles.electric.problem import Records, VehicleRoute
 
-Columns = dict[Route, float]  # with their costs
+Columns = dict[VehicleRoute, float]  # with their costs
 
 # At the end of `trip`, reached by `arc` from the label `parent`. It gets home by the arc `home`, for `total`.
 LABEL = np.dtype(
@@ -43,7 +43,7 @@ def price(network: Network, trips: Ints, duals: Floats, limit: float) -> tuple[C
     costs = totals[chosen] + (np.add.reduceat(duals[members], starts[:-1]) if len(chosen) else 0.0)
     flat, cuts = members.tolist(), starts.tolist()
     found = zip(labels["base"][chosen].tolist(), cuts[:-1], cuts[1:], costs.tolist(), strict=True)
-    columns = {Route(base, tuple(flat[a:b][::-1])): cost for base, a, b, cost in reversed(list(found))}
+    columns = {VehicleRoute(base, tuple(flat[a:b][::-1])): cost for base, a, b, cost in reversed(list(found))}
     return columns, float(totals[ends[0]]) if len(ends) else limit
 
 
@@ -61,14 +61,14 @@ def list_routes(network: Network, trips: Ints, duals: Floats, limit: float, most
     if len(best) > most:
         return None
     return {
-        Route(int(labels["base"][end]), path): float(labels["total"][end] + duals[list(path)].sum())
+        VehicleRoute(int(labels["base"][end]), path): float(labels["total"][end] + duals[list(path)].sum())
         for path, end in best.items()
     }
 
 
 def cheapest_run(
     network: Network, trips: Sequence[int], base: int | None = None
-) -> tuple[Route, float, list[int]] | None:
+) -> tuple[VehicleRoute, float, list[int]] | None:
     """The route of just these trips, its cost, and the site before each trip and the depot, or -1."""
     bases = np.array(range(len(network.links)) if base is None else [base], np.int32)
     no_duals = np.zeros(len(network.problem.trips))
@@ -80,11 +80,11 @@ def cheapest_run(
     while label["parent"] >= 0:
         label = labels[label["parent"]]
         arcs.append(label["arc"])
-    route = Route(int(last["base"]), tuple(trips))
+    route = VehicleRoute(int(last["base"]), tuple(trips))
     return route, float(last["total"]), network.arcs["site"][arcs[::-1]].tolist()
 
 
-def feasible_columns(network: Network, routes: Sequence[Route]) -> Columns:
+def feasible_columns(network: Network, routes: Sequence[VehicleRoute]) -> Columns:
     runs = (cheapest_run(network, route.trips, route.base) for route in routes if route.trips)
     return {run[0]: run[1] for run in runs if run}
 

@@ -12,7 +12,7 @@ from transit_crew.model.deadline import Deadline
 from transit_crew.model.highs import new_highs
 from transit_crew.vehicles.electric.columns.labelling import Columns, price
 from transit_crew.vehicles.electric.columns.network import Network
-from transit_crew.vehicles.electric.problem import Route
+from transit_crew.vehicles.electric.problem import VehicleRoute
 
 ZERO = 1e-6
 _DUAL, _PRIMAL = 1, 4  # HiGHS's simplex strategies
@@ -42,7 +42,7 @@ class Master:
         self, network: Network, trips: Ints, centre: Floats, spread: float, limits: tuple[float, float]
     ) -> None:
         self.network, self.trips, self.open = network, trips, trips
-        self.routes: list[Route] = []
+        self.routes: list[VehicleRoute] = []
         self.columns: Columns = {}
         self.fixed: Columns = {}
         self.shares, self.duals = np.zeros(0), centre.copy()
@@ -89,7 +89,7 @@ class Master:
             self.shares = np.r_[self.shares, np.zeros(len(new))]
         return len(new) + len(cheaper)
 
-    def fix(self, routes: Sequence[Route]) -> None:
+    def fix(self, routes: Sequence[VehicleRoute]) -> None:
         self.fixed |= {route: self.columns[route] for route in routes}
         taken = {trip for route in routes for trip in route.trips}
         self.open = self.open[~np.isin(self.open, list(taken))]
@@ -100,7 +100,7 @@ class Master:
         self._highs.changeColsBounds(len(indices), indices, values, values)
         self._strategy, self.value = _DUAL, math.inf
 
-    def used(self) -> list[tuple[float, Route]]:
+    def used(self) -> list[tuple[float, VehicleRoute]]:
         """The routes in the solution that may still be fixed, largest share first."""
         is_open = set(self.open.tolist()).issuperset
         found = ((float(self.shares[k]), self.routes[k]) for k in np.flatnonzero(self.shares > ZERO))

@@ -8,6 +8,7 @@ import numpy as np
 from transit_crew.model.charging import Recharge
 from transit_crew.model.clock import MINUTE
 from transit_crew.model.deadline import Deadline
+from transit_crew.model.errors import Fault, InputError
 from transit_crew.model.trips import Trip
 from transit_crew.vehicles.electric.encoding import encode, trip_kwh
 from transit_crew.vehicles.electric.problem import SLOTS, ElectricProblem, VehicleRoute
@@ -105,9 +106,9 @@ def _possible_routes(
         routes = (VehicleRoute(vehicle.base, sum(jobs[:count], ())) for count in range(len(jobs), 0, -1))
         route = next((route for route in routes if plan_alone(problem, route)), None)
         if route is None:
-            raise RuntimeError(
-                f"Trip {vehicle.jobs[0].first.trip_id} has no way from its depot. This is a bug."
-            )
+            cause = "an electric plan needs a way from the depot and back that holds at every hour"
+            remedy = "Add a row without times to --deadheads"
+            raise InputError(Fault(cause, value=f"trip {vehicle.jobs[0].first.trip_id}", remedy=remedy))
         yield route
         jobs = [job for job in jobs if job[0] not in route.trips]
 

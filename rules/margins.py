@@ -21,10 +21,14 @@ def late_by(case: Case, book: BookKeys, task: Task, due: int) -> int:
     for leg in takewhile(lambda leg: leg.start < due, _legs(case, task)):
         late, arrives = max(late - max(leg.start - arrives, 0), 0), min(leg.end, due)
         if leg.kind in TIMETABLED:
-            rules = (rule for rule in book.lateness.values() if _is_about(case, rule, leg))
-            run = arrives - leg.start
-            late = max([late, *(seconds(rule.minutes) + round(rule.share * run) for rule in rules)])
+            late = max(late, own_lateness(case, book, leg, arrives))
     return max(late - max(due - arrives, 0), 0)
+
+
+def own_lateness(case: Case, book: BookKeys, trip: Leg, due: int) -> int:
+    """Of a trip that has left on time, at a time within it."""
+    rules = (rule for rule in book.lateness.values() if _is_about(case, rule, trip))
+    return max((seconds(rule.minutes) + round(rule.share * (due - trip.start)) for rule in rules), default=0)
 
 
 def layovers_left(case: Case, book: BookKeys, task: Task) -> tuple[tuple[int, int], ...]:

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from transit_crew.pipeline.commands.blocks import BlocksResult
     from transit_crew.pipeline.results.plan import PlanResult
 
+    GivenBlocks = str | os.PathLike[str] | DataFrame | BlocksResult | PlanResult
+
 PathLike = str | os.PathLike[str]
 Date = dt.date | str
 Table = Mapping[str, Any]
@@ -49,7 +51,7 @@ class NumberingKeywords(TypedDict, total=False):
 
 
 class BlocksKeywords(FeedKeywords, StopKeywords, TravelKeywords, NumberingKeywords, total=False):
-    blocks: "Literal['keep', 'rebuild'] | PathLike | DataFrame | BlocksResult | PlanResult | None"
+    blocks: "Literal['keep', 'rebuild', 'optimise', 'optimize'] | GivenBlocks | None"
     flex: float | None
     windows: "PathLike | DataFrame | None"
     depots: "PathLike | DataFrame | None"

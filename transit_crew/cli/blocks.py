@@ -94,7 +94,12 @@ def _rows(day: Summary) -> Iterator[list[object]]:
 
 
 def _verdict(day: Summary, days: list[Summary]) -> Iterator[str]:
-    if "fixed_times" in day:
+    if before := day.get("separate"):
+        yield (
+            f"{day['name']}: the blocks are optimised for their drivers. Built without them, they had "
+            f"{before['vehicles']:,} vehicles and {before['dead_km']:,.0f} dead km."
+        )
+    elif "fixed_times" in day:
         saved = day["fixed_times"]["vehicles"] - day["vehicles"]
         yield f"{day['name']}: trips moved {day['moved_trips']:,}, vehicles saved {saved:,}."
     elif all(other["vehicles"] == other["fewest_vehicles"] for other in days):

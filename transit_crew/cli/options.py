@@ -89,9 +89,9 @@ dates = _together(
 vehicles = _together(
     click.option(
         "--blocks",
-        metavar="keep|rebuild|FILE",
-        help="Keep the feed's block_id, block every trip afresh, or keep the blocks in a table of trip_id "
-        "and block_id.  [default: keep]",
+        metavar="keep|rebuild|optimise|FILE",
+        help="Keep the feed's block_id, block every trip afresh, optimise blocks and duties together, or "
+        "keep the blocks in a table of trip_id and block_id.  [default: keep]",
     ),
     click.option(
         "--flex", type=click.FloatRange(min=0), metavar="MINUTES", help="Any trip may move this much."

@@ -42,6 +42,35 @@ def _say_wide_gap(cuts: Sequence[Summary]) -> None:
         say("A wide gap is often that of a hurried proof. A longer --time-limit may narrow it.")
 
 
+def _say_joint(days: Sequence[Summary], unit: str) -> None:
+    if not (joint := {day["name"]: day["joint"] for day in days if "joint" in day}):
+        return
+    rows = [
+        [
+            *(
+                name if side == "separate" else "",
+                side,
+                each["vehicles"],
+                round(each["dead_km"]),
+                each["duties"],
+            ),
+            *(_cost(each[key], unit) for key in ("vehicle_cost", "duty_cost", "total")),
+            *(("", "") if side == "separate" else (percent(both["saving"]), percent(both["gap"]))),
+        ]
+        for name, both in joint.items()
+        for side, each in ((side, both[side]) for side in ("separate", "together"))
+    ]
+    costs = ("Vehicle cost", "Duty cost", "Total", "Saved", "Gap")
+    say("")
+    say_table(["Day type", "Blocks and duties", "Vehicles", "Dead km", "Duties", *costs], rows)
+    if any(both["gap"] is not None for both in joint.values()):
+        say("This gap is of the total, over all possible blocks.")
+    if unproven := [name for name, both in joint.items() if both["gap"] is None]:
+        say(
+            f"No bound over all blocks is proven for {', '.join(unproven)}: the gap is for these blocks only."
+        )
+
+
 def _say_workability(cuts: Sequence[Summary]) -> None:
     say("")
     say_table(
@@ -148,6 +177,7 @@ def say_plan(plan: "Plan", summary: Summary, out: Path) -> None:
     if any(day["gap"] is not None for day in days):
         say("Gap: the most by which pay and steering together can be above the least for these blocks.")
     _say_wide_gap(days)
+    _say_joint(days, unit)
     _say_cars(days)
     say_charging({day["name"]: day["vehicle_figures"] for day in days})
     _say_workability(days)

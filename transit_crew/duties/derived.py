@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from transit_crew.duties.ga.bound_alone import PartBound, prove_parts
+from transit_crew.duties.ga.genetic.evolution import CLOSED_GAP
 from transit_crew.duties.ga.recut import legal_duties
 from transit_crew.duties.parallel.cores import own_cores
 from transit_crew.duties.search import Search, Start
@@ -79,12 +80,30 @@ def derive_cut(
     # The best that was found has paid for its changes too, so it is allowed half of the extra.
     most = max((1 + MOST_EXTRA) * fresh, (1 + MOST_EXTRA / 2) * best.cost)
     cut = next(cut for cut in cuts if _shortfall(cut) == _shortfall(best) and cut.cost <= most)
+    return _with_bound(case, parts, cut, deadline)
+
+
+def prove_like(case: Case, book: RuleBook, cut: Cut, seed: int, deadline: Deadline, *, old: Case) -> Cut:
+    """The cut with a bound for `case`. Its prices are those that proved one for `old`, which is much alike."""
+    engine = RuleEngine(case, book)
+    known = legal_duties(engine, [duty.task_ids for duty in cut.duties])
+    parts = prove_parts(engine, known, _carried_prices(old, cut, case), seed, deadline)
+    return replace(
+        _with_bound(case, parts, cut, deadline),
+        history=(*cut.history, (round(deadline.elapsed(), 3), cut.cost)),
+    )
+
+
+def _with_bound(case: Case, parts: list[PartBound], cut: Cut, deadline: Deadline) -> Cut:
     bound = _bound(case, parts, cut)
     is_least = abs(cut.cost - bound) <= 1e-9 * cut.cost
+    is_open = not is_least and (
+        cut.stopped == "optimal" or (cut.stopped == "gap closed" and cut.cost > (1 + CLOSED_GAP) * bound)
+    )
     return replace(
         cut,
         lower_bound=cut.cost if is_least else bound,
-        stopped="no progress" if cut.stopped == "optimal" and not is_least else cut.stopped,
+        stopped="no progress" if is_open else cut.stopped,
         history=((round(deadline.elapsed(), 3), cut.cost),),
     )
 

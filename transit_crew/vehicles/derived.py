@@ -9,16 +9,33 @@ from itertools import count, pairwise
 
 from transit_crew.model.clock import HOUR
 from transit_crew.model.deadline import Deadline
+from transit_crew.model.families import same_trips
+from transit_crew.model.trips import DayType
+from transit_crew.model.vehicle_stage import VehicleDay
 from transit_crew.vehicles.connections import DEAD
 from transit_crew.vehicles.evaluator import Vehicle
 from transit_crew.vehicles.flow.scheduling import Scheduler
 from transit_crew.vehicles.jobs import Job, in_order
 from transit_crew.vehicles.layovers import Layovers
+from transit_crew.vehicles.operation import Operation
 
 MOST_EXTRA = 0.01  # empty running beyond that of fresh blocks, as a share of the time in service
 _LONGEST_NEW_WAIT = 2 * HOUR  # of a link that is made in the middle of a vehicle's day, to save a vehicle
 
 Usual = Mapping[str, tuple[int, int]]  # by trip_id, the number and the base of its vehicle on the similar day
+
+
+def usual_vehicles(operation: Operation, day: DayType, commonest: VehicleDay) -> Usual:
+    ids = same_trips(commonest, day)
+    bases = {(base.depot, base.vehicle_type): at for at, base in enumerate(operation.fleet.bases)}
+    names = sorted({block.vehicle_id for block in commonest.blocks} - {""})
+    numbers = {name: number for number, name in enumerate(names, 1)}
+    return {
+        ids[leg.trip_id]: (numbers[block.vehicle_id], bases[block.depot, block.vehicle_type])
+        for block in commonest.blocks
+        for leg in block.legs
+        if block.vehicle_id and leg.trip_id in ids
+    }
 
 
 def derive(

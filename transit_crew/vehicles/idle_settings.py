@@ -46,7 +46,7 @@ def _causes(
     def of_estimates(*names: str) -> list[str]:
         return [f"estimates.{name}" for name in names]
 
-    if request.blocks != settings.blocks:
+    if settings.blocks not in (("optimise", "optimize") if request.is_optimised else (request.blocks,)):
         yield ["blocks"], "--blocks overrules it"
     if not any(trip.block_id for trip in trips):
         yield ["blocks"] * (settings.blocks == "keep"), "no trip has a block_id"
@@ -76,7 +76,7 @@ def _causes(
         yield ["layover.max_minutes"], "with a share of 0, every layover is `min_minutes`"
     if settings.layover.min_minutes == settings.layover.ceiling and settings.layover.share:
         yield ["layover.share"], "the least and the most layover are the same"
-    if all(day.figures["kept_trips"] == len(day.trips) for day in days):
+    if not request.is_optimised and all(day.figures["kept_trips"] == len(day.trips) for day in days):
         why = "within the blocks, which are all kept. Use --blocks rebuild"
         yield (
             ["layover", "route_layovers", "interlining", "interlining_minutes", "groups"],

@@ -63,7 +63,7 @@ class Mover:
 
         def make(working: Working, shifts: Mapping[int, int]) -> Vehicle | None:
             by_id = {trips[trip].trip_id: shifts[trip] for trip in working.trips if trip in shifts}
-            shifted = {trip: _shift(led_by[trip], by_id) for trip in working.trips if trip in led_by}
+            shifted = {trip: shift_job(led_by[trip], by_id) for trip in working.trips if trip in led_by}
             return self._vehicle(working, bases[working.base], shifted)
 
         problem = self._problem(jobs, number, [self._base(base, jobs, number, own, others) for base in bases])
@@ -145,7 +145,7 @@ class Mover:
         return None if vehicle is None or self.operation.evaluator.faults(vehicle) else vehicle
 
 
-def _shift(job: Job, shifts: Mapping[str, int]) -> Job:
+def shift_job(job: Job, shifts: Mapping[str, int]) -> Job:
     def moved(trip: Trip) -> Trip:
         by = shifts.get(trip.trip_id, 0)
         return replace(trip, start=trip.start + by, end=trip.end + by, shift=trip.shift + by) if by else trip

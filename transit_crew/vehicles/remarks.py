@@ -136,7 +136,8 @@ def list_warnings(
     strays = sorted(operation.fleet.strays) if operation.tables.depots else []
     trips = {trip.trip_id: trip for day in days for trip in day.trips}.values()
     untimed = {place for trip in trips for place in operation.relief_points.interpolated(trip)}
-    unmoved = [day.name for day in days if "fixed_times" in day.figures and day.figures["kept_trips"]]
+    movable = (day for day in days if "fixed_times" in day.figures and "separate" not in day.figures)
+    unmoved = [day.name for day in movable if day.figures["kept_trips"]]
     for examples, sentence in (
         (unmoved, "The feed's blocks are kept, and do not move, on {}. Use --blocks rebuild to move them."),
         (strays, "No depot serves these routes or their mode, so the nearest one does: {}."),

@@ -64,7 +64,7 @@ class RouteLayover(_VehicleSection):
 
 
 class VehicleCost(_VehicleSection):
-    """In the rule book's unit. It is in the totals, and steers the blocks only if a type is electric."""
+    """In the rule book's unit. It is in the totals. It steers blocks that are optimised, or electric."""
 
     per_vehicle: Annotated[float, Field(ge=0, le=1e9)] | None = None
     """For each day on which a vehicle is used."""
@@ -108,7 +108,7 @@ class VehicleType(_VehicleSection):
 class VehicleSettings(_VehicleSection):
     """The operator's rules for vehicles. Routes are named by route_id or by name."""
 
-    blocks: Literal["keep", "rebuild"] | None = None
+    blocks: Literal["keep", "rebuild", "optimise", "optimize"] | None = None
     """By default the feed's blocks are kept, unless moving trips saves a vehicle."""
     layover: Layover = Layover()
     route_layovers: dict[str, RouteLayover] = Field(default_factory=dict)
@@ -136,6 +136,11 @@ class VehicleSettings(_VehicleSection):
     """The price of a kWh from each time of day on, in the rule book's unit."""
     estimates: Estimates = Estimates()
     flexible: FlexSettings = FlexSettings()
+
+    def cost_of(self, vehicle_type: str) -> VehicleCost:
+        """The type's own costs, and the general ones for what it leaves out."""
+        own = self.types[vehicle_type].cost if vehicle_type in self.types else VehicleCost()
+        return self.cost.model_copy(update=own.model_dump(exclude_none=True))
 
     @property
     def is_electric(self) -> bool:

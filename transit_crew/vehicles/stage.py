@@ -1,30 +1,29 @@
 """The vehicle stage: each day type's trips become checked blocks, cut into tasks."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, Literal
 
 from transit_crew.model.deadline import Deadline, Progress, Watcher, unwatched
 from transit_crew.model.errors import InputError
-from transit_crew.model.families import commonest_of, same_trips
+from transit_crew.model.families import commonest_of
 from transit_crew.model.places import Link
-from transit_crew.model.tasks import Case
 from transit_crew.model.trips import DayType
 from transit_crew.model.vehicle_stage import VehicleDay, VehicleStage
-from transit_crew.vehicles.cases import make_case
-from transit_crew.vehicles.checking.checker import check_case_blocks, check_day, check_limits
+from transit_crew.vehicles.checking.checker import check_limits
 from transit_crew.vehicles.day import is_standby, lay_out, make_jobs, make_scheduler
 from transit_crew.vehicles.derived import (
     Usual,
     carry_over,
     derive,
-    inherit_numbers,
     join_kept_blocks,
     usual_followers,
+    usual_vehicles,
 )
 from transit_crew.vehicles.evaluator import Vehicle
 from transit_crew.vehicles.figures import measure_blocks
+from transit_crew.vehicles.finishing import find_faults, make_day
 from transit_crew.vehicles.flow.exchange import exchange
 from transit_crew.vehicles.flow.repair import repair
 from transit_crew.vehicles.jobs import FeedFaults, Job
@@ -50,6 +49,27 @@ class Request:
     seed: int = 0
     # In a re-cut, by day type: the trips whose kept blocks may take in trips that have none.
     joinable: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    is_optimised: bool = False  # these blocks are only the start of a search for blocks and duties together
+
+
+@dataclass
+class BlockedDays:
+    """The days as they are blocked so far, by name. A later stage may put others in their place."""
+
+    operation: Operation
+    request: Request
+    day_types: Mapping[str, DayType]
+    jobs: Mapping[str, list[Job]]
+    sources: Mapping[str, str]  # the day type from whose blocks each takes its own, if any
+    done: dict[str, VehicleDay] = field(default_factory=dict)
+
+    def block(self, name: str, deadline: Deadline, watcher: Watcher) -> None:
+        operation, day = self.operation, self.day_types[name]
+        usual = usual_vehicles(operation, day, self.done[self.sources[name]]) if name in self.sources else {}
+        may_move = bool(self.request.flex or operation.tables.windows)
+        self.done[name] = _block_day(
+            operation, day, self.jobs[name], self.request, deadline, watcher, may_move=may_move, usual=usual
+        )
 
 
 def block_days(
@@ -59,31 +79,31 @@ def block_days(
     deadline: Deadline | None = None,
     watcher: Watcher = unwatched,
     number: Callable[[Sequence[VehicleDay]], list[VehicleDay]] = list,
+    revise: Callable[[BlockedDays], None] | None = None,
 ) -> VehicleStage:
-    """`number` gives the blocks their last ids, before any message names them."""
+    """`revise` may change the blocks for their drivers. `number` then names them, before any message does."""
     deadline, found = deadline or Deadline(), FeedFaults()
     may_move = bool(request.flex or operation.tables.windows)
     keep = request.blocks == "keep" or not (request.blocks or may_move or operation.settings.is_electric)
-    jobs = [make_jobs(operation, day.trips, found, keep=keep) for day in area.days]
+    jobs = {day.name: make_jobs(operation, day.trips, found, keep=keep) for day in area.days}
     if request.strict:
         refuse_faulty_blocks(found)
     left = sum(len(day.trips) for day in area.days)
     # Trips that may move do so differently on each day, and a day of a re-cut has its own blocks to keep.
     similar = {} if may_move else commonest_of(area.days)
     sources = {name: source for name, source in similar.items() if name not in request.joinable}
-    done: dict[str, VehicleDay] = {}
-    for day, own in sorted(zip(area.days, jobs, strict=True), key=lambda pair: pair[0].name in sources):
+    blocked = BlockedDays(operation, request, {day.name: day for day in area.days}, jobs, sources)
+    for day in sorted(area.days, key=lambda day: day.name in sources):
         watcher(Progress(f"blocks, {day.name}"))
         share, left = deadline.share(len(day.trips) / left), left - len(day.trips)
         rival = None if keep or request.blocks else _keep_instead(operation, day, request, share.share(0.2))
-        usual = _usual_vehicles(operation, day, done[sources[day.name]]) if day.name in sources else {}
-        done[day.name] = _block_day(
-            operation, day, own, request, share, watcher, may_move=may_move, usual=usual
-        )
-        if rival and rival[0].figures["vehicles"] <= done[day.name].figures["vehicles"]:
-            done[day.name] = rival[0]
+        blocked.block(day.name, share, watcher)
+        if rival and rival[0].figures["vehicles"] <= blocked.done[day.name].figures["vehicles"]:
+            blocked.done[day.name] = rival[0]
             found.add(rival[1])
-    days = number([done[day.name] for day in area.days])
+    if revise:
+        revise(blocked)
+    days = number([blocked.done[day.name] for day in area.days])
     terminal = operation.places.terminal
     return VehicleStage(
         tuple(days),
@@ -101,19 +121,6 @@ def block_days(
         tuple(list_feed_faults(found)),
         operation.tables,
     )
-
-
-def _usual_vehicles(operation: Operation, day: DayType, commonest: VehicleDay) -> Usual:
-    ids = same_trips(commonest, day)
-    bases = {(base.depot, base.vehicle_type): at for at, base in enumerate(operation.fleet.bases)}
-    names = sorted({block.vehicle_id for block in commonest.blocks} - {""})
-    numbers = {name: number for number, name in enumerate(names, 1)}
-    return {
-        ids[leg.trip_id]: (numbers[block.vehicle_id], bases[block.depot, block.vehicle_type])
-        for block in commonest.blocks
-        for leg in block.legs
-        if block.vehicle_id and leg.trip_id in ids
-    }
 
 
 def _keep_instead(
@@ -157,13 +164,12 @@ def _block_day(
         vehicles = carry_over(scheduler, joined, usual, deadline) or vehicles
     elif usual:
         vehicles = derive(scheduler, joined, usual, vehicles, deadline)
-    blocks = lay_out(operation, vehicles, standby, inherit_numbers(vehicles, usual) if usual else None)
     figures: dict[str, Any] = {"kept_trips": sum(len(job.trips) for job in jobs if job.block_id)}
     if may_move and jobs:
-        figures["fixed_times"] = measure_blocks(blocks) | {"fewest_vehicles": fewest}
+        fixed = measure_blocks(lay_out(operation, vehicles, standby))
+        figures["fixed_times"] = fixed | {"fewest_vehicles": fewest}
         mover = replace(mover, flex=request.flex, windows=windows)
         vehicles = mover.improve(vehicles, deadline)
-        blocks = lay_out(operation, vehicles, standby)
     if operation.settings.is_electric:
         from transit_crew.vehicles.electric.blocks import electrify
         from transit_crew.vehicles.electric.ranges import list_ranges
@@ -172,39 +178,17 @@ def _block_day(
             figures["block_ranges"] = ranges
         followers = usual_followers(vehicles) if usual else {}
         vehicles, fewest = electrify(operation, scheduler, vehicles, fewest, request.seed, whole, followers)
-        blocks = lay_out(operation, vehicles, standby, inherit_numbers(vehicles, usual) if usual else None)
 
-    trips = {trip.trip_id: trip for vehicle in vehicles for job in vehicle.jobs for trip in job.trips}
-    trips |= {trip.trip_id: trip for trip in standby}
-    case = make_case(operation, day, blocks, trips)
     given = _links(jobs) & _links(joined)  # those of a trip that has joined are ours, and are checked
-    _require_sound(operation, day, case, given, request.flex)
-    shifts = {trip.trip_id: trips[trip.trip_id].start - trip.start for trip in day.trips}
+    made = make_day(operation, day, vehicles, given, usual)
+    if faults := find_faults(operation, day, made, request.flex):
+        raise RuntimeError(f"The blocks of {day.name} fail their check: {faults[0].message}. This is a bug.")
     figures |= {"fewest_vehicles": None if may_move else fewest, "feed": _measure_feed(operation, day)}
-    return VehicleDay(
-        day.name,
-        day.dates,
-        case,
-        tuple(sorted(trips.values(), key=lambda trip: (trip.start, trip.end, trip.trip_id))),
-        {trip: shift for trip, shift in shifts.items() if shift},
-        mover.satisfaction,
-        measure_blocks(blocks) | figures,
-        given,
-    )
+    return replace(made, satisfaction=mover.satisfaction, figures={**made.figures, **figures})
 
 
 def _links(jobs: Sequence[Job]) -> frozenset[tuple[str, str]]:
     return frozenset((a.trip_id, b.trip_id) for job in jobs for a, b in pairwise(job.trips))
-
-
-def _require_sound(
-    operation: Operation, day: DayType, case: Case, given: Collection[tuple[str, str]], flex: int
-) -> None:
-    """A limit that cannot be kept is reported to the user. Any other violation is our fault."""
-    found = check_day(operation, day.trips, case.blocks, given, flex, operation.tables.windows)
-    unmet = set(check_limits(operation, case.blocks))
-    if faults := [fault for fault in (*found, *check_case_blocks(case)) if fault not in unmet]:
-        raise RuntimeError(f"The blocks of {day.name} fail their check: {faults[0].message}. This is a bug.")
 
 
 def _schedule(mover: Mover, jobs: list[Job], deadline: Deadline) -> tuple[list[Vehicle], int]:

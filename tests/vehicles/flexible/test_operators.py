@@ -69,7 +69,7 @@ def test_a_trips_window_overrules_its_routes_which_overrules_flex():
     problem = random_buses(
         4, 0, flex=60, windows=[Window(1, 2, route_id="r0"), Window(3, 4, "t3", priority=1)]
     )
-    assert find_windows(problem) == [
+    assert find_windows(problem.trips, problem.windows, problem.flex) == [
         FuzzyWindow(1, 2),
         FuzzyWindow(60, 60),
         FuzzyWindow(60, 60),

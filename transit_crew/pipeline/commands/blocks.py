@@ -1,7 +1,7 @@
 """The vehicle stage alone: from a feed, a table of trains or a cost matrix to the folder of `blocks`."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -21,7 +21,7 @@ from transit_crew.adapters.tables.trains import read_train_timetable
 from transit_crew.model.deadline import Deadline, Progress, Watcher
 from transit_crew.model.errors import Fault, InputError
 from transit_crew.model.plans import Plan
-from transit_crew.model.trips import DayType
+from transit_crew.model.trips import DayType, Timetable
 from transit_crew.model.vehicle_stage import VehicleDay, VehicleStage
 from transit_crew.pipeline.project.inputs import GTFS, choose_days, feed_source, find_other_dates, read_source
 from transit_crew.pipeline.project.plugins import find
@@ -144,6 +144,23 @@ def make_blocks(
     return replace(done, summary=plain(head | done.summary | record), _plan=plan)
 
 
+def _block(
+    project: Project,
+    timetable: Timetable,
+    days: Sequence[DayType],
+    book: RuleBook | None,
+    deadline: Deadline,
+    watcher: Watcher,
+) -> VehicleStage:
+    """Optimised blocks are chosen with their duties, which are then left to `cut`."""
+    if not (project.is_optimised and book):
+        return block_standing(project, timetable, days, book, deadline, watcher)
+    from transit_crew.pipeline.stages.joint import STARTING_SHARE, JointStage
+
+    joint = JointStage(project, book, project.search(), lambda _: deadline, watcher)
+    return block_standing(project, timetable, days, book, deadline.share(STARTING_SHARE), watcher, joint)
+
+
 def _block_trains(
     project: Project, book: RuleBook, feed: Any, deadline: Deadline, watcher: Watcher
 ) -> BlocksResult:
@@ -152,7 +169,9 @@ def _block_trains(
     timetable = read_train_timetable(_path(project, feed), project.depots, project.deadheads)
     project = project.model_copy(update={"vehicles": merge_tables(_FOR_TRAINS, project.vehicles)})
     days = [DayType("trains", (), timetable.trips)]
-    stage = block_standing(project, timetable, days, book if project.rules else None, deadline, watcher)
+    stage = _block(
+        project, timetable, days, book if project.rules or project.is_optimised else None, deadline, watcher
+    )
     return _result(assemble_plan(project, book, timetable, stage, None), stage, is_written_back=False)
 
 
@@ -166,7 +185,7 @@ def _block_feed(
         raise InputError(Fault("is not a GTFS feed", str(source), remedy=f"Add --format {likely}"))
     timetable = read_source(project, source)
     days = choose_days(project, timetable, book)
-    stage = block_standing(project, timetable, days, book, deadline, watcher)
+    stage = _block(project, timetable, days, book, deadline, watcher)
     plan = assemble_plan(project, book, timetable, stage, source)
     plan = replace(plan, other_dates=find_other_dates(project, timetable, days, book))
     return _result(plan, stage, is_written_back=is_written_back)

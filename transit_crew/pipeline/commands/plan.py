@@ -13,7 +13,7 @@ from transit_crew.model.existing import NamedPlan
 from transit_crew.model.families import commonest_of
 from transit_crew.model.logged import logged_warnings
 from transit_crew.model.trips import DayType
-from transit_crew.model.vehicle_stage import VehicleStage
+from transit_crew.model.vehicle_stage import VehicleDay, VehicleStage
 from transit_crew.pipeline.project.inputs import choose_days, feed_source, find_other_dates, read_source
 from transit_crew.pipeline.project.record import record_run
 from transit_crew.pipeline.project.settings import Project
@@ -23,6 +23,7 @@ from transit_crew.pipeline.results.opening import with_existing_opened
 from transit_crew.pipeline.results.plan import PlanResult
 from transit_crew.pipeline.stages.assembly import assemble_plan, once, with_cuts
 from transit_crew.pipeline.stages.duties import cut_each, prepare_search, usual_time
+from transit_crew.pipeline.stages.joint import STARTING_SHARE, JointStage
 from transit_crew.pipeline.stages.numbering import number_runs, read_numbering
 from transit_crew.pipeline.stages.old_roster import with_old_form
 from transit_crew.pipeline.stages.recut import read_recuts
@@ -30,6 +31,7 @@ from transit_crew.pipeline.stages.rosters import prepare_roster, roster_plan, ro
 from transit_crew.pipeline.stages.standing_blocks import block_standing
 from transit_crew.report.totals.year import year_faults
 from transit_crew.rules.schema.book import RuleBook
+from transit_crew.vehicles.stage import BlockedDays
 
 _VEHICLE_SHARE = 0.35  # the most of a time limit that blocks may take; they usually need far less
 _ROSTER_SHARE = 0.15  # and the most that is held back for the roster
@@ -80,18 +82,27 @@ def _make_plan(
     old = project.existing.plan if isinstance(project.existing, NamedPlan) else None
     project = with_old_form(project, old)
     record["settings"] |= {"roster": project.roster} if project.roster else {}
-    vehicles = block_standing(project, timetable, day_types, book, deadline.share(_VEHICLE_SHARE), watcher)
-    _confirm_trips(day_types, vehicles)
-    prepare_roster(project, vehicles.depots)
-    cases = [day.case for day in vehicles.days]
-    recuts = read_recuts(project, cases, book)
     other_dates = find_other_dates(project, timetable, day_types, book)
+    times: list[Deadline] = []  # to solve in, and of that to cut in
 
-    writing = writing_seconds(exports, timetable, vehicles) * _slowness(*began) if will_write else 0.0
-    solving = deadline.share(keep=writing)
-    cutting = solving.share(keep=min(_roster_seconds(vehicles, project), _ROSTER_SHARE * solving.remaining()))
-    cutting = usual_time(cases, search, cutting)
-    cuts = cut_each(cases, book, search, recuts, cutting, watcher, commonest_of(vehicles.days))
+    def time_to_cut(blocked: BlockedDays) -> Deadline:
+        prepare_roster(project, blocked.operation.depots)
+        days = list(blocked.done.values())
+        writing = writing_seconds(exports, timetable, days) * _slowness(*began) if will_write else 0.0
+        solving = deadline.share(keep=writing)
+        for_roster = min(_roster_seconds(days, project), _ROSTER_SHARE * solving.remaining())
+        times.extend((solving, solving.share(keep=for_roster)))
+        return times[1]
+
+    joint = JointStage(project, book, search, time_to_cut, watcher)
+    blocking = deadline.share(STARTING_SHARE if project.is_optimised else _VEHICLE_SHARE)
+    vehicles = block_standing(project, timetable, day_types, book, blocking, watcher, joint)
+    _confirm_trips(day_types, vehicles)
+    cases, (solving, cutting) = [day.case for day in vehicles.days], times
+    recuts = read_recuts(project, cases, book)
+    cuts = joint.cuts(cases) or cut_each(
+        cases, book, search, recuts, usual_time(cases, search, cutting), watcher, commonest_of(vehicles.days)
+    )
     cuts = number_runs(read_numbering(project), cases, cuts, recuts)
     plan = with_cuts(assemble_plan(project, book, timetable, vehicles, source), project, cuts, recuts)
 
@@ -122,7 +133,7 @@ def _confirm_trips(day_types: Sequence[DayType], vehicles: VehicleStage) -> None
             raise RuntimeError(f"The blocks of {day.name} do not hold each of its trips once. This is a bug.")
 
 
-def _roster_seconds(vehicles: VehicleStage, project: Project) -> float:
-    dated_tasks = sum(len(day.dates) * len(day.case.tasks) for day in vehicles.days)
+def _roster_seconds(days: Sequence[VehicleDay], project: Project) -> float:
+    dated_tasks = sum(len(day.dates) * len(day.case.tasks) for day in days)
     seconds = _ROSTER_SECONDS + _ROSTER_SECONDS_A_DUTY * dated_tasks / _TASKS_A_DUTY
     return seconds if roster_settings(project).form == "dated" else _FOR_LINES * seconds

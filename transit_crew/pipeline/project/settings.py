@@ -65,9 +65,11 @@ def _unless_in_memory(value: object, validate: Callable[[object], object]) -> ob
 def _read_blocks(value: object) -> object:
     if _is_blocks_file(value):
         return Path(str(value))
-    if isinstance(value, TableInMemory) or (isinstance(value, str) and value in ("keep", "rebuild")):
+    if isinstance(value, str) and value in ("keep", "rebuild", "optimise", "optimize"):
+        return value.replace("ize", "ise")
+    if isinstance(value, TableInMemory):
         return value
-    raise ValueError("write keep or rebuild, or give a table of trip_id and block_id")
+    raise ValueError("write keep, rebuild or optimise, or give a table of trip_id and block_id")
 
 
 def _is_blocks_file(value: object) -> bool:
@@ -78,7 +80,7 @@ def _is_blocks_file(value: object) -> bool:
 if TYPE_CHECKING:
     UserTable = Path | TableInMemory
     Existing = UserTable | NamedPlan
-    Blocks = Literal["keep", "rebuild"] | UserTable
+    Blocks = Literal["keep", "rebuild", "optimise"] | UserTable
 else:  # as unions, pydantic would report a fault for each member
     UserTable = Existing = Annotated[Path, WrapValidator(_unless_in_memory)]
     Blocks = Annotated[Any, BeforeValidator(_read_blocks)]
@@ -159,9 +161,14 @@ class Project(BaseModel):
         return self
 
     @property
-    def blocking(self) -> Literal["keep", "rebuild"] | None:
+    def blocking(self) -> Literal["keep", "rebuild", "optimise"] | None:
         """Blocks that are given as a table are kept."""
         return "keep" if isinstance(self.blocks, Path | TableInMemory) else self.blocks
+
+    @property
+    def is_optimised(self) -> bool:
+        """Whether blocks and duties are searched for together."""
+        return (self.blocking or self.vehicles.get("blocks")) in ("optimise", "optimize")
 
     def sources(self) -> dict[str, Any]:
         """By key, each input that is given: a path, or what stands for one in memory."""

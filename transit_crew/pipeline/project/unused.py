@@ -73,10 +73,11 @@ def _idle(command: str, project: Project) -> Iterator[tuple[str, str]]:
         yield "methods", f"The method is {project.method}, so these are not used: {', '.join(others)}"
     if project.method != "ga":
         yield "scheduler", "--scheduler is not used: only --method ga runs on a cluster"
-    if command == "blocks" and (project.jobs or 1) > 1:
+    is_alone = command == "blocks" and not project.is_optimised
+    if is_alone and (project.jobs or 1) > 1:
         yield "jobs", "--jobs is not used: `blocks` works on one core"
     tables = [project.vehicles, *_vehicle_types(project)]
-    if command == "blocks" and any(isinstance(table, dict) and "cost" in table for table in tables):
+    if is_alone and any(isinstance(table, dict) and "cost" in table for table in tables):
         yield "vehicles", "Vehicle costs are not used: they do not steer the blocks, and `plan` totals them"
     if command == "roster --check" and "fairness" in project.roster:
         yield "roster", "--fairness is not used: it steers the search, and --check makes none"

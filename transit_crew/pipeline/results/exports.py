@@ -3,7 +3,7 @@
 import importlib
 import logging
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Protocol
@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 from transit_crew.model.errors import Fault, InputError
 from transit_crew.model.plans import Plan
 from transit_crew.model.trips import Timetable
-from transit_crew.model.vehicle_stage import VehicleStage
+from transit_crew.model.vehicle_stage import VehicleDay
 from transit_crew.pipeline.project.plugins import find
 from transit_crew.pipeline.project.settings import Project
 from transit_crew.pipeline.results.failures import Writer
@@ -112,17 +112,19 @@ def _exporter(name: str) -> Exporter:
     return ours.get(name) or find("exporters", name, ours)
 
 
-def writing_seconds(exports: Mapping[str, Exporter], timetable: Timetable, vehicles: VehicleStage) -> float:
+def writing_seconds(
+    exports: Mapping[str, Exporter], timetable: Timetable, days: Sequence[VehicleDay]
+) -> float:
     """How much of a time limit to hold back. The writers are imported now, so that none goes on that."""
-    legs = sum(len(block.legs) for day in vehicles.days for block in day.blocks)
+    legs = sum(len(block.legs) for day in days for block in day.blocks)
     seconds = _TABLE_SECONDS + _TABLE_SECONDS_A_LEG * legs
     seconds += _STORING_SECONDS_A_TRIP * len(timetable.trips) + _STORING_SECONDS_A_CALL * len(
         timetable.calls.stop
     )
-    runs = Counter(trip.trip_id for day in vehicles.days for trip in day.trips)
+    runs = Counter(trip.trip_id for day in days for trip in day.trips)
     copies = sum(
         trip.calls[1] - trip.calls[0]
-        for day in vehicles.days
+        for day in days
         for trip in day.trips
         if trip.shift or runs[trip.trip_id] > 1
     )

@@ -11,6 +11,7 @@ from transit_crew.model.families import families, run_differences
 from transit_crew.model.plans import DayPlan, Plan
 from transit_crew.model.trips import OTHER_DATES, UnusableTrip
 from transit_crew.pipeline.stages.cut_summary import status, summarise_cut
+from transit_crew.report.totals.shares import cost_together
 from transit_crew.report.totals.sums import total_plan
 
 FORMAT_VERSION = 1
@@ -48,7 +49,21 @@ def _account_for_trips(plan: Plan) -> dict[str, int]:
     } | ({"not_chosen": not_chosen} if not_chosen else {})
 
 
-def _summarise_day(day: DayPlan) -> dict[str, Any]:
+def _summarise_joint(plan: Plan, day: DayPlan) -> dict[str, Any]:
+    """The plan's side is worked out afresh, so that it follows any edit."""
+    before = day.figures["separate"]
+    now = cost_together(plan.inputs.settings.get("vehicles", {}), day.blocks, day.cut)
+    bound = None if day.cut.leftovers or plan.is_draft else day.figures["total_lower_bound"]
+    return {
+        "separate": before,
+        "together": now,
+        "saving": 1 - now["total"] / before["total"] if before["total"] else None,
+        "lower_bound": bound,
+        "gap": max(now["total"] / bound - 1, 0.0) if bound else None,
+    }
+
+
+def _summarise_day(plan: Plan, day: DayPlan) -> dict[str, Any]:
     return {
         "name": day.name,
         "dates": day.dates,
@@ -58,6 +73,7 @@ def _summarise_day(day: DayPlan) -> dict[str, Any]:
         "moved_trips": len(day.moved),
         **summarise_cut(day.cut, day.case),
         **({"changes": day.changes} if day.changes else {}),
+        **({"joint": _summarise_joint(plan, day)} if "separate" in day.figures else {}),
         "vehicle_figures": day.figures,
     }
 
@@ -101,7 +117,7 @@ def summarise_plan(plan: Plan, more_warnings: Iterable[str] = ()) -> dict[str, A
             "unmet": unmet,
             "trips": _account_for_trips(plan),
             "totals": total_plan(plan),
-            "day_types": [_summarise_day(day) for day in plan.days],
+            "day_types": [_summarise_day(plan, day) for day in plan.days],
             "families": _summarise_families(plan),
             "roster": summarise_roster(plan.roster) if plan.roster else None,
             **{key: value for key, value in plan.inputs.record.items() if key != BID_TABLES},

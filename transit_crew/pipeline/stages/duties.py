@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 from transit_crew.adapters.matching.runs import carry_over
 from transit_crew.duties.derived import derive_cut
@@ -28,6 +29,9 @@ _USUAL_SLACK = 4  # times that, at the most
 _DERIVED_SHARE = 0.6  # of the time of a fresh cut; the rest goes to the day that it is derived from
 _LEAST_SIZE = 100  # tasks: a smaller day gets as much of the time as one of this size
 
+# Given a day's name, the way to cut it and its time: the cut, and any days that have new blocks with it.
+Reviser = Callable[[str, Callable[[Deadline], Cut], Deadline], tuple[Cut, Mapping[str, Case]]]
+
 
 def prepare_search(project: Project, steering: Steering | None = None) -> Search:
     """Refuses an unknown method, or an unreadable settings file, before any work is done."""
@@ -42,10 +46,12 @@ def usual_seconds(cases: Sequence[Case], search: Search, deadline: Deadline) -> 
     return _USUAL_SECONDS + _USUAL_SECONDS_A_TASK * sum(len(case.tasks) for case in cases)
 
 
-def usual_time(cases: Sequence[Case], search: Search, deadline: Deadline) -> Deadline:
+def usual_time(cases: Sequence[Case], search: Search, deadline: Deadline, times: float = 1) -> Deadline:
     """The user's deadline if there is one. Otherwise our own, which gives way to a day that proves hard."""
     seconds = usual_seconds(cases, search, deadline)
-    return deadline.soft(seconds, slack=_USUAL_SLACK * seconds) if math.isfinite(seconds) else deadline
+    return (
+        deadline.soft(times * seconds, slack=_USUAL_SLACK * seconds) if math.isfinite(seconds) else deadline
+    )
 
 
 def cut_each(
@@ -56,6 +62,7 @@ def cut_each(
     deadline: Deadline,
     watcher: Watcher,
     commonest: Mapping[str, str] = {},
+    revise: Reviser = lambda _, cutting, time: (cutting(time), {}),
 ) -> dict[str, Cut]:
     """Each day's cut, by name. The days share the cores and the time by their size.
 
@@ -81,7 +88,10 @@ def cut_each(
         start = recuts[old.name].start if old.name in recuts else None
         with days.watching(old.name) as watch:
             first = share.share(sizes[old.name] / family_sizes[position])
-            usual = cuts[old.name] = cut_duties(old, book, search, first, watch, start=start)
+            cutting = partial(cut_duties, old, book, search, watcher=watch, start=start)
+            usual, revised = revise(old.name, cutting, first)
+        old, *similar = (revised.get(case.name, case) for case in families[position])
+        cuts[old.name] = usual
 
         def derive(position: int, share: Deadline) -> None:
             case = similar[position]

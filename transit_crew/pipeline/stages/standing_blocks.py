@@ -3,7 +3,7 @@
 After the smallest change of timetable, blocks built afresh differ all over, and every duty with them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -21,6 +21,7 @@ from transit_crew.pipeline.stages.numbering import number_blocks, read_numbering
 from transit_crew.pipeline.stages.recut import locked_runs
 from transit_crew.pipeline.stages.vehicles import block_project
 from transit_crew.rules.schema.book import RuleBook
+from transit_crew.vehicles.stage import BlockedDays
 
 
 def block_standing(
@@ -30,6 +31,7 @@ def block_standing(
     book: RuleBook | None,
     deadline: Deadline,
     watcher: Watcher,
+    revise: Callable[[BlockedDays], None] | None = None,
 ) -> VehicleStage:
     """The vehicle stage. It says which blocks were kept, and does not pass them off as the feed's own."""
     warnings: list[str] = []
@@ -50,8 +52,10 @@ def block_standing(
         where = f", on {', '.join(old_blocks)}" if len(old_blocks) < len(day_types) else ""
         note = f"Trips keep the blocks that they have in --from{where}."
         note += " Use --blocks rebuild to block them afresh."
+        if project.is_optimised:
+            note = f"The search starts from the blocks of --from{where}, and keeps those of locked duties."
     number = partial(number_blocks, read_numbering(project), standing if table else day_types, old_blocks)
-    vehicles = block_project(project, timetable, standing, book, deadline, watcher, number, joinable)
+    vehicles = block_project(project, timetable, standing, book, deadline, watcher, number, joinable, revise)
     carried = {
         old.name
         for old, new in zip(day_types, standing, strict=True)

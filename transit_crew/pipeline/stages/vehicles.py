@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 from transit_crew.adapters.tables import user_tables
 from transit_crew.adapters.tables.chargers import read_chargers
@@ -26,7 +26,7 @@ from transit_crew.vehicles.figures import measure_charging
 from transit_crew.vehicles.idle_settings import idle_settings
 from transit_crew.vehicles.operation import Operation, ServiceArea
 from transit_crew.vehicles.settings import VehicleSettings
-from transit_crew.vehicles.stage import Request, block_days
+from transit_crew.vehicles.stage import BlockedDays, Request, block_days
 
 Row = TypeVar("Row")
 
@@ -40,6 +40,7 @@ def block_project(
     watcher: Watcher,
     number: Callable[[Sequence[VehicleDay]], list[VehicleDay]] = list,
     joinable: Mapping[str, frozenset[str]] = {},
+    revise: Callable[[BlockedDays], None] | None = None,
 ) -> VehicleStage:
     """With no book, the drivers put no limit on a block."""
     settings = as_given = read_table_of(VehicleSettings, project.vehicles, "vehicles")
@@ -52,14 +53,18 @@ def block_project(
     depots = given or area.assume_depots()
     tables = _read_tables(project, area, given, [depot.depot_id for depot in depots])
     operation = Operation(area, depots, tables, _crew_limits(project, book))
+    blocks = project.blocking or settings.blocks
+    # Existing duties, and their locks, belong to the blocks that they were cut on.
+    start: Literal["keep", "rebuild"] = "keep" if project.existing else "rebuild"
     request = Request(
-        project.blocking or settings.blocks,
+        blocks if blocks in (None, "keep", "rebuild") else start,
         seconds(project.flex or 0),
         project.strict,
         project.seed,
         joinable,
+        project.is_optimised,
     )
-    stage = block_days(area, operation, request, deadline, watcher, number)
+    stage = block_days(area, operation, request, deadline, watcher, number, revise)
     idle = idle_settings(as_given, operation, request, stage.days)
     days = tuple(
         replace(day, figures={**day.figures, **measure_charging(operation, day.blocks)}) for day in stage.days

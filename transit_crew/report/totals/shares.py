@@ -1,12 +1,12 @@
 """One date's kilometres, hours and money, shared out among depots and routes."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from transit_crew.model.blocks import TIMETABLED, Block, Leg
 from transit_crew.model.clock import HOUR
-from transit_crew.model.duties import Event
+from transit_crew.model.duties import Cut, Event
 from transit_crew.model.plans import DayPlan
 from transit_crew.report.energy import Energy
 
@@ -71,6 +71,25 @@ def _by_time(work: Iterable[Leg | Event]) -> dict[str, float]:
             seconds[part.route] += max(part.end - part.start, 1)
     whole = sum(seconds.values())
     return {route: time / whole for route, time in seconds.items()} or {NO_ROUTE: 1.0}
+
+
+def cost_together(vehicles: Mapping[str, Any], blocks: Sequence[Block], cut: Cut) -> dict[str, Any]:
+    """What `--blocks optimise` minimises, and its parts. `vehicles` is the project's table of that name."""
+    blocks = [block for block in blocks if not block.is_standby]
+    buses = {block.vehicle_id: _vehicle_cost(vehicles, block, "per_vehicle") for block in blocks}
+    running = (
+        _vehicle_cost(vehicles, block, "per_km") * sum(leg.km for leg in block.legs) for block in blocks
+    )
+    vehicle_cost = sum(buses.values()) + sum(running)
+    return {
+        "vehicles": len(buses),
+        "dead_km": round(sum(leg.km for block in blocks for leg in block.legs if not leg.trip_id), 1),
+        "duties": len(cut.duties),
+        "leftovers": len(cut.leftovers),
+        "vehicle_cost": vehicle_cost,
+        "duty_cost": cut.cost,
+        "total": vehicle_cost + cut.cost,
+    }
 
 
 def _vehicle_cost(vehicles: Mapping[str, Any], block: Block, key: str) -> float:

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from transit_crew.model.candidates import Floats, Ints
 from transit_crew.model.compiled import compiled_inline, compiled_leaf
+from transit_crew.rules.generation.arrays.records import Records
 from transit_crew.vehicles.electric.links import DEPOT, list_ways
-from transit_crew.vehicles.electric.problem import FREE, ElectricProblem, Records
+from transit_crew.vehicles.electric.problem import FREE, ElectricProblem
 from transit_crew.vehicles.electric.route import Busy, RouteScratch, hold_points, plan_route
 
 DRAFTS = 3  # the first rows, in which a move builds its routes

@@ -11,9 +11,10 @@ from transit_crew.model.candidates import Floats
 from transit_crew.model.charging import Charger
 from transit_crew.model.clock import HOUR, MINUTE, parse_time
 from transit_crew.model.trips import Trip
+from transit_crew.rules.generation.arrays.records import Records
 from transit_crew.vehicles.connections import DEAD
 from transit_crew.vehicles.electric import problem as p
-from transit_crew.vehicles.electric.problem import ElectricProblem, Records
+from transit_crew.vehicles.electric.problem import ElectricProblem
 from transit_crew.vehicles.jobs import Job
 from transit_crew.vehicles.operation import Operation
 from transit_crew.vehicles.settings import VehicleType
@@ -134,13 +135,10 @@ def _bases(operation: Operation, night_price: float) -> Records:
     is_priced = any(
         kind.cost.per_km is not None or kind.cost.per_vehicle is not None for kind in kinds.values()
     )
-    general, costs = operation.settings.cost, {}
+    costs = {}
     for name, kind in kinds.items():
-        per_km, per_vehicle = (
-            (getattr(general, key) or 0.0 if getattr(kind.cost, key) is None else getattr(kind.cost, key))
-            / second
-            for key in ("per_km", "per_vehicle")
-        )
+        cost = operation.settings.cost_of(name)
+        per_km, per_vehicle = (cost.per_km or 0.0) / second, (cost.per_vehicle or 0.0) / second
         energy = night_price * _type(kind)[2]
         costs[name] = (
             (per_km + energy, per_vehicle) if is_priced else (energy if kind.battery_kwh else math.nan, 0.0)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from transit_crew.model.compiled import compiled_inline, compiled_leaf
-from transit_crew.vehicles.electric.problem import FREE, NO_USUAL, TIED, ElectricProblem, Records
+from transit_crew.rules.generation.arrays.records import Records
+from transit_crew.vehicles.electric.problem import DIRECT, FREE, NO_USUAL, TIED, ElectricProblem
 
 DEPOT = -1  # in place of a trip: before a vehicle's first, or after its last
 
@@ -103,6 +104,8 @@ def list_ways(problem: ElectricProblem, a: int, b: int, base: int, may_charge: b
         return count
     for s in range(len(problem.sites)):
         site = problem.sites[s]
+        if is_given and first.tie == DIRECT and site.place != goal:
+            continue
         if site.place == home.place and by_depot >= 0:
             ways[count] = ways[by_depot]
             ways[count].cost, ways[count].site = ways[count].cost + shape.plugging, s

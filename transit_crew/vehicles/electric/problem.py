@@ -1,25 +1,18 @@
 """An electric vehicle scheduling problem as arrays. Its units of time, energy and cost are its maker's."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from transit_crew.model.candidates import Floats, Ints
-
-Records = NDArray[Any]
+from transit_crew.rules.generation.arrays.records import Records, record
 
 SLOTS = 1440  # in a day
 
-
-def record(floats: str, ints: str) -> np.dtype[Any]:
-    return np.dtype(
-        [*((name, "f8") for name in floats.split()), *((name, "i4") for name in ints.split())], align=True
-    )
-
-
-# How a trip is joined to the next: freely; to the trip `next` of a kept block; or to that one with no detour.
-FREE, KEPT, TIED = range(3)
+# How a trip is joined to the next: freely; to the trip `next` of a kept block; to that one with no charge;
+# or to that one with a charge only where it starts.
+FREE, KEPT, TIED, DIRECT = range(4)
 NO_USUAL = -2
 
 # A vehicle is free again at `ready`. The link to `next` takes `next_time` and `next_km`, and is always
@@ -27,22 +20,22 @@ NO_USUAL = -2
 # a similar day: -1 for none, and NO_USUAL if it did not run. Its first and last relief opportunity are at
 # `first_relief` and `last_relief`, or infinity.
 TRIP = record(
-    "start end ready km next_time next_km first_relief last_relief",
     "origin goal start_period end_period group route tie next opens closes usual",
+    "start end ready km next_time next_km first_relief last_relief",
 )
 # The vehicles of one type at one depot. A block keeps within `max_time` and `max_km`.
-BASE = record("turn max_time max_km per_km per_vehicle", "place type")
+BASE = record("place type", "turn max_time max_km per_km per_vehicle")
 # `per_km` is the energy for an empty kilometre, and `standing` for a unit of time. A type with no battery
 # has one of 1, and uses nothing.
-TYPE = record("battery reserve per_km standing", "is_electric")
-SITE = record("rate setup", "place points")  # 0 points are as many as are needed
+TYPE = record("is_electric", "battery reserve per_km standing")
+SITE = record("place points", "rate setup")  # 0 points are as many as are needed
 # A link in the street costs `waiting` for each unit of its spare time, and `empty` more for each of running.
 # One by the depot, and the two pulls of a day, cost `waiting + empty` for each unit of running, and `stay`.
 # Charges fill whole slots of length `slot`, unless that is 0. Vehicles are out only from `opens` to `closes`;
 # if those are finite, they may charge on the way out and home. `longest_task` is without a relief.
 SHAPE = record(
-    "waiting empty stay interlining plugging change slot least_charge opens closes longest_task night_price",
     "has_depot_visits keeps_blocks charges_overnight",
+    "waiting empty stay interlining plugging change slot least_charge opens closes longest_task night_price",
 )
 
 

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from transit_crew.model.candidates import Ints
 from transit_crew.model.compiled import compiled_inline, compiled_leaf
+from transit_crew.rules.generation.arrays.records import Records, record
 from transit_crew.vehicles.electric.battery import after_charging, before_charging, charging_time
 from transit_crew.vehicles.electric.links import DEPOT, list_ways, longest, room_for_ways
-from transit_crew.vehicles.electric.problem import SLOTS, ElectricProblem, Records, record
+from transit_crew.vehicles.electric.problem import SLOTS, ElectricProblem
 
 WIDTH = 10  # labels at a trip
 SHORTFALL_COST = 1e12  # among a route's own ways, any shortfall comes before any cost
@@ -25,8 +26,8 @@ Busy = NDArray[np.int16]  # [site, slot]: the points in use
 # The vehicle can be at the `site` from `opens` to `closes`, and a point is free from `first` to `last`.
 _AT_SITE = "before after opens closes first last"
 # A link of a route, or its night. It is plugged in from `start` to `end`, and takes `taken`.
-CALL = record(f"{_AT_SITE} goal start end taken", "site is_by_depot")
-LABEL = record(f"{_AT_SITE} cost shortfall energy block_start block_km relief", "site is_by_depot parent")
+CALL = record("site is_by_depot", f"{_AT_SITE} goal start end taken")
+LABEL = record("site is_by_depot parent", f"{_AT_SITE} cost shortfall energy block_start block_km relief")
 
 
 class RouteScratch(NamedTuple):

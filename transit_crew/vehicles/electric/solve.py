@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from transit_crew.model.deadline import Deadline
+from transit_crew.rules.generation.arrays.records import Records
 from transit_crew.vehicles.electric.annealing import DRAFTS, Weights, Workings, anneal, count_excess
-from transit_crew.vehicles.electric.problem import SLOTS, ElectricProblem, Records, VehicleRoute
+from transit_crew.vehicles.electric.problem import SLOTS, ElectricProblem, VehicleRoute
 from transit_crew.vehicles.electric.route import CALL, Busy, hold_points, new_scratch, plan_route
 
 # Steps for each trip: of a first try at legal routes, the longest with a vehicle less, and saving cost.

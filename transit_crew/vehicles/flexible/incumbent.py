@@ -21,7 +21,7 @@ class Incumbent:
     _fixed: FlexArrays  # in which nothing may move
 
     def __init__(self, problem: FlexProblem, start: Sequence[Working], settings: FlexSettings) -> None:
-        self.problem, self.windows = problem, find_windows(problem)
+        self.problem, self.windows = problem, find_windows(problem.trips, problem.windows, problem.flex)
         self._settings = settings
         self._load(start)
         is_sound = [

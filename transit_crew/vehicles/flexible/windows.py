@@ -1,9 +1,10 @@
 """How far each trip may move, and how content it is with a move."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from transit_crew.vehicles.flexible.problem import FlexProblem
+from transit_crew.model.trips import Trip, Window
 from transit_crew.vehicles.flexible.settings import FlexSettings
 
 
@@ -34,13 +35,13 @@ class FuzzyWindow:
         return settings.moving * abs(shift) / 60 + settings.satisfaction * discontent
 
 
-def find_windows(problem: FlexProblem) -> list[FuzzyWindow]:
+def find_windows(trips: Iterable[Trip], given: Sequence[Window], flex: int) -> list[FuzzyWindow]:
     """For each trip its own window, else its frequency template's, else its route's, else `flex`."""
-    by_trip = {window.trip_id: window for window in problem.windows if window.trip_id}
-    by_route = {window.route_id: window for window in problem.windows if not window.trip_id}
-    for_all = FuzzyWindow(problem.flex, problem.flex)
+    by_trip = {window.trip_id: window for window in given if window.trip_id}
+    by_route = {window.route_id: window for window in given if not window.trip_id}
+    for_all = FuzzyWindow(flex, flex)
     windows = []
-    for trip in problem.trips:
+    for trip in trips:
         window = by_trip.get(trip.trip_id) or by_trip.get(trip.template_id)
         if window is None and trip.kind == "trip":
             window = by_route.get(trip.route_id)

@@ -28,6 +28,13 @@ def flat_prices(engine: RuleEngine) -> Floats:
     return max(choices, key=lambda prices: float(prices.sum()))
 
 
+def least_rate(engine: RuleEngine, signing: int) -> float:
+    """The least that a duty costs for each second of its tasks, if signing on and off takes at least so long."""
+    curves = (_least_costs(each, signing, of_driving=False) for each in engine.relaxed_by_type)
+    rate = min(float((costs / ends).min(initial=np.inf)) for ends, costs in curves)
+    return rate if rate < np.inf else 0.0
+
+
 def _least_costs(subproblem: Subproblem, signing: int, *, of_driving: bool) -> tuple[Floats, Floats]:
     """The ends of short ranges of seconds, and the least that a duty with so many in its tasks costs."""
     limits = subproblem.limits[0]

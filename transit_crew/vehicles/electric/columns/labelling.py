@@ -8,9 +8,10 @@ import numpy as np
 
 from transit_crew.model.candidates import Floats, Ints
 from transit_crew.model.compiled import as_int, compiled, compiled_inline, compiled_leaf
+from transit_crew.rules.generation.arrays.records import Records
 from transit_crew.vehicles.electric.battery import after_charging
 from transit_crew.vehicles.electric.columns.network import Network
-from transit_crew.vehicles.electric.problem import Records, VehicleRoute
+from transit_crew.vehicles.electric.problem import VehicleRoute
 
 Columns = dict[VehicleRoute, float]  # with their costs
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from transit_crew.model.candidates import Floats, Ints
 from transit_crew.model.compiled import as_flag, as_int, compiled, compiled_inline
+from transit_crew.rules.generation.arrays.records import Records
 from transit_crew.vehicles.electric.links import DEPOT, list_ways, room_for_ways
-from transit_crew.vehicles.electric.problem import ElectricProblem, Records
+from transit_crew.vehicles.electric.problem import ElectricProblem
 
 # A way, which charges for `time` at `rate`.
 ARC = np.dtype([*((name, "f8") for name in ("cost", "before", "after", "time", "rate")), ("site", "i8")])

@@ -45,24 +45,22 @@ def _say_wide_gap(cuts: Sequence[Summary]) -> None:
 def _say_joint(days: Sequence[Summary], unit: str) -> None:
     if not (joint := {day["name"]: day["joint"] for day in days if "joint" in day}):
         return
-    rows = [
-        [
-            *(
-                name if side == "separate" else "",
-                side,
-                each["vehicles"],
-                round(each["dead_km"]),
-                each["duties"],
-            ),
-            *(_cost(each[key], unit) for key in ("vehicle_cost", "duty_cost", "total")),
-            *(("", "") if side == "separate" else (percent(both["saving"]), percent(both["gap"]))),
-        ]
-        for name, both in joint.items()
-        for side, each in ((side, both[side]) for side in ("separate", "together"))
-    ]
-    costs = ("Vehicle cost", "Duty cost", "Total", "Saved", "Gap")
+    counts = {"vehicles": "Vehicles", "dead_km": "Dead km", "duties": "Duties"}
+    if any(both[side]["leftovers"] for both in joint.values() for side in ("separate", "together")):
+        counts["leftovers"] = "Leftovers"
+    costs = {"vehicle_cost": "Vehicle cost", "duty_cost": "Duty cost", "total": "Total"}
+
+    def figures(side: Summary) -> list[object]:
+        return [*(round(side[key]) for key in counts), *(_cost(side[key], unit) for key in costs)]
+
+    rows: list[list[object]] = []
+    for name, both in joint.items():
+        rows.append([name, "separate", *figures(both["separate"]), "", ""])
+        rows.append(
+            ["", "together", *figures(both["together"]), percent(both["saving"]), percent(both["gap"])]
+        )
     say("")
-    say_table(["Day type", "Blocks and duties", "Vehicles", "Dead km", "Duties", *costs], rows)
+    say_table(["Day type", "Blocks and duties", *counts.values(), *costs.values(), "Saved", "Gap"], rows)
     if any(both["gap"] is not None for both in joint.values()):
         say("This gap is of the total, over all possible blocks.")
     if unproven := [name for name, both in joint.items() if both["gap"] is None]:

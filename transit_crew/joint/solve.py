@@ -15,8 +15,8 @@ from transit_crew.joint.setting import DaySetting
 from transit_crew.model.deadline import Deadline, Progress, Watcher
 from transit_crew.model.duties import Cut
 from transit_crew.model.families import same_trips
+from transit_crew.model.vehicle_costs import cost_together
 from transit_crew.model.vehicle_stage import VehicleDay
-from transit_crew.report.totals.shares import cost_together
 from transit_crew.rules.checking.checker import check_cut
 from transit_crew.vehicles.derived import usual_vehicles
 

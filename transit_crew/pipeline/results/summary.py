@@ -10,8 +10,8 @@ from transit_crew.adapters.plan_folder.roster_files import summarise_roster
 from transit_crew.model.families import families, run_differences
 from transit_crew.model.plans import DayPlan, Plan
 from transit_crew.model.trips import OTHER_DATES, UnusableTrip
+from transit_crew.model.vehicle_costs import cost_together
 from transit_crew.pipeline.stages.cut_summary import status, summarise_cut
-from transit_crew.report.totals.shares import cost_together
 from transit_crew.report.totals.sums import total_plan
 
 FORMAT_VERSION = 1
@@ -54,10 +54,11 @@ def _summarise_joint(plan: Plan, day: DayPlan) -> dict[str, Any]:
     before = day.figures["separate"]
     now = cost_together(plan.inputs.settings.get("vehicles", {}), day.blocks, day.cut)
     bound = None if day.cut.leftovers or plan.is_draft else day.figures["total_lower_bound"]
+    is_comparable = before["total"] and not (before["leftovers"] or now["leftovers"])
     return {
         "separate": before,
         "together": now,
-        "saving": 1 - now["total"] / before["total"] if before["total"] else None,
+        "saving": 1 - now["total"] / before["total"] if is_comparable else None,
         "lower_bound": bound,
         "gap": max(now["total"] / bound - 1, 0.0) if bound else None,
     }

@@ -1,13 +1,14 @@
 """One date's kilometres, hours and money, shared out among depots and routes."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from transit_crew.model.blocks import TIMETABLED, Block, Leg
 from transit_crew.model.clock import HOUR
-from transit_crew.model.duties import Cut, Event
+from transit_crew.model.duties import Event
 from transit_crew.model.plans import DayPlan
+from transit_crew.model.vehicle_costs import vehicle_rate
 from transit_crew.report.energy import Energy
 
 # A figure is a column of the totals and, for pay and vehicle costs, an item.
@@ -30,7 +31,7 @@ def share_out(day: DayPlan, vehicles: Mapping[str, Any], energy: Energy) -> Shar
 
     fleet: dict[str, list[Block]] = defaultdict(list)
     for block in day.blocks:
-        routes, per_km = _by_time(block.legs), _vehicle_cost(vehicles, block, "per_km")
+        routes, per_km = _by_time(block.legs), vehicle_rate(vehicles, block, "per_km")
         for leg in block.legs:
             kind = _RUNNING.get(leg.kind, "dead")
             figures = {
@@ -44,7 +45,7 @@ def share_out(day: DayPlan, vehicles: Mapping[str, Any], energy: Energy) -> Shar
             standing = block.legs[-1].end - block.legs[0].start - sum(x.end - x.start for x in block.legs)
             add(block.depot, routes, {("layover_hours", ""): standing / HOUR})
     for blocks in fleet.values():
-        cost = {("vehicle_cost", "per_vehicle"): _vehicle_cost(vehicles, blocks[0], "per_vehicle")}
+        cost = {("vehicle_cost", "per_vehicle"): vehicle_rate(vehicles, blocks[0], "per_vehicle")}
         if charges := [charge for block in blocks for charge in block.charges]:
             cost["energy_kwh", ""] = sum(charge.kwh for charge in charges)
             cost["energy_cost", ""] = cost["vehicle_cost", "energy"] = sum(map(energy.cost, charges))
@@ -71,31 +72,6 @@ def _by_time(work: Iterable[Leg | Event]) -> dict[str, float]:
             seconds[part.route] += max(part.end - part.start, 1)
     whole = sum(seconds.values())
     return {route: time / whole for route, time in seconds.items()} or {NO_ROUTE: 1.0}
-
-
-def cost_together(vehicles: Mapping[str, Any], blocks: Sequence[Block], cut: Cut) -> dict[str, Any]:
-    """What `--blocks optimise` minimises, and its parts. `vehicles` is the project's table of that name."""
-    blocks = [block for block in blocks if not block.is_standby]
-    buses = {block.vehicle_id: _vehicle_cost(vehicles, block, "per_vehicle") for block in blocks}
-    running = (
-        _vehicle_cost(vehicles, block, "per_km") * sum(leg.km for leg in block.legs) for block in blocks
-    )
-    vehicle_cost = sum(buses.values()) + sum(running)
-    return {
-        "vehicles": len(buses),
-        "dead_km": round(sum(leg.km for block in blocks for leg in block.legs if not leg.trip_id), 1),
-        "duties": len(cut.duties),
-        "leftovers": len(cut.leftovers),
-        "vehicle_cost": vehicle_cost,
-        "duty_cost": cut.cost,
-        "total": vehicle_cost + cut.cost,
-    }
-
-
-def _vehicle_cost(vehicles: Mapping[str, Any], block: Block, key: str) -> float:
-    own = vehicles.get("types", {}).get(block.vehicle_type, {})
-    costs = (table.get("cost", {}).get(key) for table in (own, vehicles))
-    return next((float(cost) for cost in costs if cost is not None), 0.0)
 
 
 def peak_buses(blocks: Iterable[Block]) -> int:

@@ -5,7 +5,7 @@ import random
 from collections import Counter
 from dataclasses import replace
 from functools import cache
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from tests.vehicles.sketches import depot, operate
@@ -121,7 +121,7 @@ def cheapest_cut(case, book, known):
         outlines.append((replace(task, block_id=""), length, then and tasks[then].start))
 
     def cost(duty):
-        pairs = zip(duty, duty[1:], strict=False)
+        pairs = pairwise(duty)
         links = tuple(
             (case.next_on_block.get(a) == b, tasks[a].block_id == tasks[b].block_id) for a, b in pairs
         )
@@ -165,5 +165,7 @@ def brute_force(area, operation, book):
         )
         total = cost.per_vehicle * fewest_buses(operation, blocks)
         total += cost.per_km * sum(leg.km for block in blocks for leg in block.legs)
-        least = min(least, total + cheapest_cut(make_case(operation, day, blocks, trips), book, known))
+        driven = sum(leg.end - leg.start for block in blocks for leg in block.legs)
+        if total + driven / MINUTE < least:  # every minute of it is paid
+            least = min(least, total + cheapest_cut(make_case(operation, day, blocks, trips), book, known))
     return least

@@ -84,7 +84,7 @@ def derive_cut(
 
 
 def prove_like(case: Case, book: RuleBook, cut: Cut, seed: int, deadline: Deadline, *, old: Case) -> Cut:
-    """The cut with a bound for `case`. Its prices are those that proved one for `old`, which is much alike."""
+    """The cut with a bound for `case`. Its prices proved one for `old`, which is much alike."""
     engine = RuleEngine(case, book)
     known = legal_duties(engine, [duty.task_ids for duty in cut.duties])
     parts = prove_parts(engine, known, _carried_prices(old, cut, case), seed, deadline)

@@ -12,7 +12,7 @@ from transit_crew.joint.encoding import EncodedPart
 from transit_crew.joint.kernels.annealing import anneal
 from transit_crew.joint.kernels.arrays import COLD, CURVE_STEP, MOST_DUTIES, NONE, Heat
 from transit_crew.joint.kernels.totals import cost_duties, lay_buses, note_usual
-from transit_crew.joint.layout import BusDay, Layout
+from transit_crew.joint.layout import BusDay, Layout, SegmentKey
 from transit_crew.joint.setting import DaySetting
 from transit_crew.joint.workspace import new_book, new_draft, new_fleet, new_ledger
 from transit_crew.rules.generation.arrays.records import Records
@@ -96,7 +96,7 @@ class Chain:
         part, linked, records = self.part, self.draft.linked, self.problem.segments
         of_trip, allowed = part.segments.of_trip, self.problem.allowed
         linked["base"] = allowed.argmax(axis=1)
-        pairs = []
+        pairs: list[tuple[int, int]] = []
         for bus in (bus for bus in layout.buses if bus.base in part.bases):
             base = part.bases.index(bus.base)
             for block in bus.blocks:
@@ -152,7 +152,7 @@ class Chain:
             yield chain
 
     def _chain_blocks(self) -> list[list[list[int]]]:
-        """Each bus's blocks. A block follows on the bus that it was on if it can, or else the longest back."""
+        """Each bus's blocks. A block stays on its bus if it can, or else takes the one longest back."""
         linked, keys = self.draft.linked, self.part.segments.keys
         was = {
             trip: at for at, bus in enumerate(self._layout.buses) for block in bus.blocks for trip in block
@@ -185,7 +185,7 @@ class Chain:
             for blocks, charges in days
             if (base := linked[blocks[0][0]]["base"]) < len(bases)
         )
-        drivers = {}
+        drivers: dict[SegmentKey, str] = {}
         for duty in self._follow("driver"):
             if self.problem.segments[duty[0]]["keeps_driver"]:
                 drivers |= {

@@ -19,6 +19,8 @@ from transit_crew.vehicles.electric.route import CALL, new_scratch
 from transit_crew.vehicles.electric.solve import PlannedRoute, move_to_cheap_hours
 from transit_crew.vehicles.jobs import Job
 
+TRIES = 20
+
 Blocks = list[list[int]]  # the segments of each block of one bus
 
 
@@ -32,10 +34,11 @@ class ChainCharging:
         rows = MOST_BUSES + min(count, 2 * len(days) + 10) + 1
         width = min(count, 2 * max((sum(map(len, day)) for day in days), default=0) + 20)
         self.buses = buses = ChargedBuses(
-            electric, _detours(setting, part), np.zeros((rows, width), np.int32), np.zeros((rows, width), np.int32),
-            np.zeros((rows, 2), np.int32), np.zeros(rows, np.int32), np.zeros(rows), np.zeros((rows, width + 2), CALL),
-            np.full(count, rows - 1, np.int32), np.zeros((len(electric.sites), SLOTS), np.int16),
-            np.zeros(MOST_BUSES, np.int32), np.zeros(count, np.int32), new_scratch(electric, width),
+            electric, _detours(setting, part), np.zeros((rows, width), np.int32),
+            np.zeros((rows, width), np.int32), np.zeros((rows, 2), np.int32), np.zeros(rows, np.int32),
+            np.zeros(rows), np.zeros((rows, width + 2), CALL), np.full(count, rows - 1, np.int32),
+            np.zeros((len(electric.sites), SLOTS), np.int16), np.zeros(MOST_BUSES, np.int32),
+            np.zeros(count, np.int32), new_scratch(electric, width),
         )  # fmt: skip
         fleet.used[:] = 0
         for row, day in enumerate(days, MOST_BUSES):
@@ -47,12 +50,12 @@ class ChainCharging:
 
     def _plan_all(self, problem: JointProblem, rows: list[int]) -> None:
         """Those who come first get the points, so a bus that is left short goes first in the next try."""
-        buses, most = self.buses, 2 * len(rows)
-        for attempt in range(most):
+        buses = self.buses
+        for _ in range(TRIES):
             buses.busy[:] = 0
             short = [row for row in rows if plan_bus(problem, self._linked, buses, row)]
             buses.shortfalls[short] = np.where(buses.sizes[short, 0], buses.shortfalls[short], 1.0)
-            if not short or attempt > 20:
+            if not short:
                 return
             rows = [*short, *(row for row in rows if row not in short)]
 

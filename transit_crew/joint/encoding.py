@@ -127,7 +127,8 @@ def _shape(
         "slots": (span[1] - span[0]) // slot + 3, "depots": len(operation.fleet.depots),
         "keeps_deadheads": setting.keeps_deadheads, "longest_wait": operation.connections.stay,
         "interlining": is_penalised * seconds(settings.interlining_minutes) * crew.cost_of_second,
-        "leftover_cost": LEFTOVER_COST * engine.usual_cost, "excess_cost": 10 * LEFTOVER_COST * engine.usual_cost,
+        "leftover_cost": LEFTOVER_COST * engine.usual_cost,
+        "excess_cost": 10 * LEFTOVER_COST * engine.usual_cost,
         **cost_tables(engine),
     }.items():  # fmt: skip
         shape[name] = value

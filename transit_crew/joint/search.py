@@ -27,7 +27,8 @@ FIRST_SHORTFALL, LAST_SHORTFALL = 3.0, 100.0  # the price of a whole battery's, 
 ELASTICITY, DUTIES_AN_ELASTICITY = 0.9, 0.09
 STAGES_AN_AIM, PUSH, MOST_PUSH, MOST_PULL = 8, 0.15, 2.0, 1.2
 
-# The steps of one cooling: at the least; for each segment; and, given the time, for each pair of them, within limits.
+# The steps of one cooling: at the least; for each segment; against the clock, for each pair of segments; and
+# then at most for each segment.
 LEAST_STEPS, USUAL_STEPS, STEPS_A_PAIR, MOST_STEPS = 30_000, 4_000, 25, 60_000
 PATIENCE = 3  # rounds without gain; more in a small part
 
@@ -93,7 +94,7 @@ def _search_part(
         heats = hot * SPREAD ** np.linspace(-1, 1, count) if count > 1 else np.array([hot])
         if size < SMALL and count > 1:
             heats[-1] *= SMALL_HEAT ** rng.random()
-        # Where the aim misleads, as under a book whose cost has little to do with paid time, one chain has none.
+        # The aim may mislead under some books, so every other round has a chain with none.
         aims = ELASTICITY + rng.uniform(-0.08, 0.08, count)
         aims[: done % 2 + bool(effort.change_cost or setting.keeps_deadheads) * count] = math.nan
 

@@ -46,7 +46,7 @@ def optimise_day(
     start: Start | None = None,
     like: PlannedDay | None = None,
 ) -> PlannedDay:
-    """`cut` is that of the separate blocks, and was made from `start`. A similar day follows the one it is `like`."""
+    """`cut` is of the separate blocks, and was made from `start`. A similar day follows its `like`."""
     operation, book, separate = setting.operation, setting.book, PlannedDay(setting.separate, cut)
     before, layout = _figures(setting, separate), read_layout(operation, separate.blocks, separate.runs)
     rounds = None if search.generations is None else search.generations + 1
@@ -97,7 +97,7 @@ def optimise_day(
 
 
 def repair_day(setting: DaySetting, cut: Cut, seed: int, deadline: Deadline) -> PlannedDay | None:
-    """Pair the buses anew where they stand, if that makes the duties cheaper. The fleet and its deadheads stay."""
+    """Pair the buses anew where they stand, if that makes the duties cheaper. No deadhead changes."""
     separate = PlannedDay(setting.separate, cut)
     layout = read_layout(setting.operation, separate.blocks, separate.runs)
     found = improve_layout(setting, layout, REPAIRING, seed, deadline.share(REPAIRING_SHARE), lambda _: None)

@@ -47,7 +47,11 @@ def judge(problem, moves, settings):
 
 
 def judge_working(problem, working, shifts, settings):
-    base, windows, cost = problem.bases[working.base], find_windows(problem.trips, problem.windows, problem.flex), settings.vehicle
+    base, windows, cost = (
+        problem.bases[working.base],
+        find_windows(problem.trips, problem.windows, problem.flex),
+        settings.vehicle,
+    )
     blocks, ready = [[]], -math.inf
     for number in working.trips:
         shift, trip = shifts.get(number, 0), problem.trips[number]

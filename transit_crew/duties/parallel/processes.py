@@ -19,16 +19,23 @@ from transit_crew.duties.parallel.remote import (
 )
 
 
-def start_python(main: Callable[[], None], stderr: int) -> "subprocess.Popen[bytes]":
+def start_python(main: Callable[[], None], stderr: int, *arguments: str) -> "subprocess.Popen[bytes]":
     """Run `main` in a new Python, with pipes to and from it. Ctrl-C does not reach it.
 
     Not multiprocessing, which would run the caller's script again, or fork while other threads hold locks.
     """
     command = [sys.executable, "-P", "-c", f"from {main.__module__} import {main.__name__} as main; main()"]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    if config := sys.modules.get("numba.core.config"):  # it may have been told of its cache in other ways
+        environment["NUMBA_CACHE_DIR"] = config.CACHE_DIR
     pipe = subprocess.PIPE
     return subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, stderr=stderr, env=environment, start_new_session=True
+        [*command, *arguments],
+        stdin=pipe,
+        stdout=pipe,
+        stderr=stderr,
+        env=environment,
+        start_new_session=True,
     )
 
 

@@ -20,11 +20,11 @@ MOST_DUTIES = 24  # likewise
 CURVE_STEP, CURVE_POINTS, MOST_CHANGES = 64, 1536, 8  # of the tables that estimate a duty's cost
 
 # Times are as timetabled. A segment must be followed on its bus by the one that it is `tied` to, which takes
-# `tied_time` and `tied_km` to reach; passengers stay aboard unless it `may_charge`. It may move from `earliest`
-# to `latest`, at a price for each second. The duty with `usual_key` is free of the price of a change.
+# `tied_time` and `tied_km` to reach; passengers stay aboard unless it `may_charge`. It may move from
+# `earliest` to `latest`, at a price for each second. The duty with `usual_key` pays no price for a change.
 SEGMENT = record(
-    "start end origin goal layover route group trip tied tied_time may_charge starts_at_relief ends_at_relief "
-    "starts_at_charger late earliest latest keeps_bus keeps_driver",
+    "start end origin goal layover route group trip tied tied_time may_charge starts_at_relief "
+    "ends_at_relief starts_at_charger late earliest latest keeps_bus keeps_driver",
     "km tied_km per_earlier per_later",
     ("usual_key", "u8"),
 )
@@ -116,9 +116,7 @@ class Heat(NamedTuple):
 
     temperature: float
     cut_weight: float  # of the penalties of limits on the whole cut
-    credit: (
-        float  # the share of a duty's cost that is let off, times the square of what it lacks of a full day
-    )
+    credit: float  # a duty is let off this share of its cost, times its lack of a full day, squared
     surcharge: float  # on every duty
     peak_slots: float  # a bus that is needed for fewer slots than these costs that much less
     leftover_cost: float  # the most that one task costs to leave over, on its way to another duty

@@ -1,4 +1,4 @@
-"""With batteries it matters which bus runs which blocks, so the buses that a move touches are planned again."""
+"""With batteries it matters which bus runs which blocks, so a move plans its buses again."""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Costs a duty under the whole rule book, by making the tasks that its segments and their links would give."""
+"""Costs a duty under the whole rule book, by making the tasks that its segments would give."""
 
 import math
 from typing import Any

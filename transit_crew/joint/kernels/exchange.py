@@ -77,8 +77,8 @@ def _paid_to_end(view: Any) -> int:
 
 @compiled_leaf
 def _finish(
-    problem: JointProblem, draft: Draft, heat: Heat, begins: int, paid: int, changes: int, last: int, then: int,
-    way: int,
+    problem: JointProblem, draft: Draft, heat: Heat, begins: int, paid: int, changes: int, last: int,
+    then: int, way: int,
 ) -> float:  # fmt: skip
     """The estimate for a duty that has come as far as `last`, and goes on as the duty of `then` does."""
     shape = problem.shape[0]
@@ -149,8 +149,8 @@ def _best_runs(
                 if out_last != NONE:
                     to = views[out_last]
                     cost += _finish(
-                        problem, draft, heat, out_begins, out_paid + _paid_to_end(to), out_changes + to.changes,
-                        out_last, after, way,
+                        problem, draft, heat, out_begins, out_paid + _paid_to_end(to),
+                        out_changes + to.changes, out_last, after, way,
                     )  # fmt: skip
                 elif before != NONE:
                     to = views[before]

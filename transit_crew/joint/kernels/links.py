@@ -111,7 +111,7 @@ def _pull_out(problem: JointProblem, segment: Any, one: Any) -> bool:
 
 @compiled_leaf
 def lay_segment(problem: JointProblem, linked: Records, s: int) -> bool:
-    """Work out the link after a segment, its pull-out if it has one, and its cost. False if one is not run."""
+    """Work out the link after a segment, any pull-out, and its cost. False if either cannot be run."""
     segment, one = problem.segments[s], linked[s]
     if one.bus_previous == NONE and not _pull_out(problem, segment, one):
         return False

@@ -1,4 +1,4 @@
-"""Lets the drivers have a say in the blocks: in all of them with `--blocks optimise`, and else a quick one."""
+"""Lets the drivers have a say in the blocks: a full one with `--blocks optimise`, and else a quick one."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from transit_crew.duties.parallel.cores import Cores, own_cores
 from transit_crew.duties.parallel.placement import placing
 from transit_crew.duties.search import Search
+from transit_crew.joint.kernels.annealing import anneal
 from transit_crew.joint.setting import DaySetting
 from transit_crew.joint.solve import PlannedDay, optimise_day, repair_day
 from transit_crew.model.deadline import Deadline, Progress, Watcher, unwatched
@@ -16,6 +17,7 @@ from transit_crew.model.existing import NamedPlan
 from transit_crew.model.families import commonest_of
 from transit_crew.model.tasks import Case
 from transit_crew.pipeline.project.settings import Project
+from transit_crew.pipeline.stages import precompiling
 from transit_crew.pipeline.stages.duties import cut_each, usual_seconds, usual_time
 from transit_crew.pipeline.stages.recut import Recut, read_recuts
 from transit_crew.rules.checking.checker import check_cut
@@ -67,6 +69,10 @@ class JointStage:
                 cuts[case.name] = replace(cut, duties=check_cut(case, self.book, worked).duties)
         return cuts
 
+    def _precompile(self) -> None:
+        if self.search.jobs != 1:
+            precompiling.start(precompiling.anneal_small_day, anneal)
+
     def _setting(self, blocked: BlockedDays, name: str, recut: Recut | None = None) -> DaySetting:
         day, runs = blocked.done[name], recut.start.locked if recut else frozenset()
         held = set()
@@ -88,8 +94,10 @@ class JointStage:
             deadline = deadline.share(at_most=max(_TIMES_USUAL * usual, min(by_trips, _MOST_SECONDS)))
         recuts = read_recuts(self.project, cases, self.book)
         sources = {name: source for name, source in commonest_of(days).items() if name not in recuts}
+        self._precompile()
         first = deadline.share(_SEPARATE_SHARE if search.generations is None else 1)
         separate = cut_each(cases, self.book, search, recuts, first, self.watcher, sources)
+        precompiling.wait(precompiling.anneal_small_day)
         sizes = {day.name: len(day.trips) * (_SIMILAR_SIZE if day.name in sources else 1) for day in days}
         families = [
             [day.name, *(name for name, source in sources.items() if source == day.name)]
@@ -145,6 +153,7 @@ class JointStage:
                 for trip in setting.day.trips
                 if trip.block_id and setting.separate.figures["kept_trips"]
             )
+            precompiling.wait(precompiling.anneal_small_day)
             time.stretch_to((1 - _CUTTING_SHARE) * time.elapsed())
             setting = replace(setting, locked_blocks=kept, keeps_deadheads=True)
             if time.is_over() or not (better := repair_day(setting, cut, self.search.seed, time)):
@@ -154,6 +163,7 @@ class JointStage:
                 blocked.block(other, deadline.share(1 / (1 + len(similar))), unwatched)
             return better.cut, {day: blocked.done[day].case for day in (name, *similar)}
 
+        self._precompile()
         cases = [day.case for day in days]
         deadline = usual_time(cases, self.search, deadline, 1 / _CUTTING_SHARE)
         cuts = cut_each(cases, self.book, self.search, {}, deadline, self.watcher, sources, cut_and_repair)

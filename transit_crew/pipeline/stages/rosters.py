@@ -37,9 +37,10 @@ def prepare_roster(project: Project, depots: Iterable[Depot] | None = None) -> N
     if project.history:
         read_history(project.history)
     if depots is not None and project.jobs != 1:
-        from transit_crew.rosters import precompiling
+        from transit_crew.pipeline.stages import precompiling
+        from transit_crew.rosters.search.kernels.run_moves import anneal_runs
 
-        precompiling.start()
+        precompiling.start(precompiling.make_small_roster, anneal_runs)
 
 
 def roster_settings(project: Project) -> RosterSettings:
@@ -86,11 +87,11 @@ def roster_plan(
 
     The lines of `old` are changed as little as possible.
     """
-    from transit_crew.rosters import precompiling
+    from transit_crew.pipeline.stages import precompiling
     from transit_crew.rosters.solve import make_roster
 
     watcher(Progress("roster"))
-    precompiling.wait()
+    precompiling.wait(precompiling.make_small_roster)
     if days is None:
         planned = {on: day.name for on, day in plan.calendar.items()}
         days = {on: planned.get(on) for on in _planned_dates(plan, project)}

@@ -98,10 +98,9 @@ class _Search:
         excess = count_excess(self.problem, state.used)
         return _Score(round(float(shortfall), 7), excess, int(state.used.sum()), float(cost))
 
-    def _offer(self, state: Workings) -> bool:
-        if is_better := self.score(state) < self.score(self.best):
+    def _offer(self, state: Workings) -> None:
+        if self.score(state) < self.score(self.best):
             self.best = _copy(state)
-        return is_better
 
     def _mend(
         self, state: Workings, vehicles: int, steps: int, deadline: Deadline, excess: float = EXCESS

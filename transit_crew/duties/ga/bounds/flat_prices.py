@@ -29,7 +29,7 @@ def flat_prices(engine: RuleEngine) -> Floats:
 
 
 def least_rate(engine: RuleEngine, signing: int) -> float:
-    """The least that a duty costs for each second of its tasks, if signing on and off takes at least so long."""
+    """The least that a duty costs for each second of its tasks, given the least time to sign on and off."""
     curves = (_least_costs(each, signing, of_driving=False) for each in engine.relaxed_by_type)
     rate = min(float((costs / ends).min(initial=np.inf)) for ends, costs in curves)
     return rate if rate < np.inf else 0.0

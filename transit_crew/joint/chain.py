@@ -103,9 +103,8 @@ class Chain:
                 own = [s for trip in block for s in of_trip.get(trip, ()) if allowed[s, base]]
                 linked["base"][own] = base
                 pairs += pairwise(own)
-        linked["shift"] = [layout.shifts.get(trip, 0) for trip, _ in part.segments.keys]
-        if not self.setting.keeps_deadheads:
-            linked["shift"] = np.clip(linked["shift"], records["earliest"], records["latest"])
+        shifts = [layout.shifts.get(trip, 0) for trip, _ in part.segments.keys]
+        linked["shift"] = np.clip(shifts, records["earliest"], records["latest"])
         tied = [(a, b) for a, b in enumerate(records["tied"].tolist()) if b != NONE]
         for a, b in tied:
             linked["base"][b], linked["shift"][b] = linked["base"][a], linked["shift"][a]

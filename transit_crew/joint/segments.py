@@ -120,6 +120,8 @@ def _tie(setting: DaySetting, jobs: Sequence[Job], segments: Segments) -> None:
 def _set_windows(setting: DaySetting, jobs: Sequence[Job], segments: Segments) -> None:
     operation, flexible = setting.operation, setting.operation.settings.flexible
     if setting.keeps_deadheads:
+        shifts = [setting.separate.moved.get(trip, 0) for trip, _ in segments.keys]
+        segments.records["earliest"] = segments.records["latest"] = shifts
         return
     minute = MOVING_WEIGHT * operation.crew.cost_of_second * MINUTE
     fixed = setting.locked_blocks | {job.first.trip_id for job in jobs if not job.bases}

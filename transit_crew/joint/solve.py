@@ -1,6 +1,8 @@
 """From a day's separate blocks and duties to joint ones. Every result has passed both checkers."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from transit_crew.duties.derived import PRICES, derive_cut, prove_like
@@ -24,6 +26,7 @@ ANNEALING_SHARE = 0.84  # of the time; the rest is for cutting the new blocks, a
 REPAIRING = Effort(rounds=1, steps=500, hot=0.004)
 REPAIRING_SHARE = 0.3
 LEAST_GAIN = 2e-4  # of the duties' cost: less is not worth proving the bound again
+MOST_LOST_PROOF = 0.01  # a gap that widens by more, for want of time, outweighs so small a gain
 
 
 @dataclass(frozen=True)
@@ -75,23 +78,17 @@ def optimise_day(
         made = cut_duties(blocks.case, book, search, time, watcher, start=begin)
         return PlannedDay(blocks, made if start else _in_order(made, blocks))
 
-    bound, best = None if deadline.is_over() else bound_total(setting), separate
-    found = (
-        None
-        if deadline.is_over()
-        else improve_layout(setting, layout, effort, search.seed, deadline.share(ANNEALING_SHARE), report)
-    )
+    bound, found, best, rank = None, None, separate, partial(_rank, setting)
+    if not deadline.is_over():
+        bound = bound_total(setting)
+        found = improve_layout(setting, layout, effort, search.seed, deadline.share(ANNEALING_SHARE), report)
     if found and (blocks := make_blocks(setting, found, usual)):
-        runs = _inherit(
-            blocks, found, layout, [*(start.duties if start else ()), *(like.runs if like else ())], setting
-        )
+        runs = _inherit(setting, blocks, found, layout, start.duties if start else like.runs if like else ())
         is_clean = check_cut(blocks.case, book, _positions(blocks, runs)).is_clean
         joint = cut_again(blocks, runs, deadline.share(1 if is_clean else 0.7))
-        best = min(separate, joint, key=lambda day: _rank(setting, day))
+        best = min(separate, joint, key=rank)
     if best is separate and not like and not deadline.is_over() and cut.stopped == "time limit":
-        best = min(
-            cut_again(separate.blocks, separate.runs, deadline), separate, key=lambda day: _rank(setting, day)
-        )
+        best = min(cut_again(separate.blocks, separate.runs, deadline), separate, key=rank)
     figures = {"separate": before, "total_lower_bound": bound}
     return replace(best, blocks=replace(best.blocks, figures={**best.blocks.figures, **figures}))
 
@@ -108,19 +105,22 @@ def repair_day(setting: DaySetting, cut: Cut, seed: int, deadline: Deadline) -> 
     is_sound = not (verdict.violations or len(verdict.unmet) > len(cut.unmet))
     is_whole = set(verdict.uncovered) == {left.task_id for left in cut.leftovers}
     has_no_more = all(blocks.figures[key] <= separate.blocks.figures[key] for key in ("vehicles", "dead_km"))
+    has_no_more &= blocks.moved == separate.blocks.moved
     if not (is_sound and is_whole and has_no_more and verdict.cost < (1 - LEAST_GAIN) * cut.cost):
         return None
     better = replace(cut, duties=verdict.duties, cost=verdict.cost, unmet=verdict.unmet)
-    return PlannedDay(
-        blocks, prove_like(blocks.case, setting.book, better, seed, deadline, old=separate.blocks.case)
-    )
+    better = prove_like(blocks.case, setting.book, better, seed, deadline, old=separate.blocks.case)
+    is_proven = better.gap is not None and better.gap <= (cut.gap or 0) + MOST_LOST_PROOF
+    return PlannedDay(blocks, better) if is_proven else None
 
 
 def _positions(blocks: VehicleDay, runs: Runs) -> dict[str, tuple[int, ...]]:
     return {run: tuple(blocks.case.index[task] for task in tasks) for run, tasks in runs.items() if tasks}
 
 
-def _inherit(blocks: VehicleDay, found: Layout, old: Layout, taken: list[str], setting: DaySetting) -> Runs:
+def _inherit(
+    setting: DaySetting, blocks: VehicleDay, found: Layout, old: Layout, taken: Iterable[str]
+) -> Runs:
     """The duties of `found`, each with the number of the old one that it is most like."""
     case, nothing = blocks.case, dict.fromkeys([*taken, *old.drivers.values()], ())
     start = Start(nothing | lay_runs(case, old.drivers), setting.locked_runs)
@@ -144,5 +144,5 @@ def _rank(setting: DaySetting, day: PlannedDay) -> tuple[float, ...]:
     """Covering the work comes first, and then keeping the limits on the whole cut."""
     case = day.blocks.case
     left = (case.tasks[case.index[each.task_id]] for each in day.cut.leftovers)
-    lost = sum(task.end - task.start + 1 for task in left)
-    return lost, len(day.cut.unmet), _figures(setting, day)["total"]
+    lost = sum(min(leg.end, t.end) - max(leg.start, t.start) for t in left for leg in case.trips_of(t))
+    return lost, len(day.cut.leftovers), len(day.cut.unmet), _figures(setting, day)["total"]

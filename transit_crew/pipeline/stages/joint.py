@@ -144,18 +144,12 @@ class JointStage:
         ) -> tuple[Cut, dict[str, Case]]:
             if name not in chosen:
                 return cutting(time), {}
-            cut, setting = (
-                cutting(time.share(_CUTTING_SHARE if self.search.generations is None else 1)),
-                self._setting(blocked, name),
-            )
-            kept = frozenset(
-                trip.trip_id
-                for trip in setting.day.trips
-                if trip.block_id and setting.separate.figures["kept_trips"]
-            )
+            cut = cutting(time.share(_CUTTING_SHARE if self.search.generations is None else 1))
+            day = blocked.done[name]
+            kept = frozenset(t.trip_id for t in day.trips if t.block_id and day.figures["kept_trips"])
             precompiling.wait(precompiling.anneal_small_day)
             time.stretch_to((1 - _CUTTING_SHARE) * time.elapsed())
-            setting = replace(setting, locked_blocks=kept, keeps_deadheads=True)
+            setting = replace(self._setting(blocked, name), locked_blocks=kept, keeps_deadheads=True)
             if time.is_over() or not (better := repair_day(setting, cut, self.search.seed, time)):
                 return cut, {}
             blocked.done[name], similar = better.blocks, [day for day in sources if sources[day] == name]

@@ -20,11 +20,13 @@ STAGES, LONGEST_STAGE = 100, 100_000  # of one cooling; and in steps, so that an
 HOT, HOTTEST, COLDEST, SPREAD = 0.02, 0.06, 0.0025, 1.6
 SMALL, SMALL_HEAT = 40, 30  # a part of fewer segments is sometimes heated up to so many times as much
 BLURRED = 0.7  # the share of a cooling in which steps in cost are blurred
+# For this share of a cooling, time under the guarantee is priced too, less for a duty that lacks more of it.
+CREDITED, RESTORING = 0.85, 1.75
 FIRST_CUT_WEIGHT, FIRST_PEAK_SECONDS = 0.01, 3600
 FIRST_SHORTFALL, LAST_SHORTFALL = 3.0, 100.0  # the price of a whole battery's, in usual duties
 
 # The number of duties is best where stretching them all by 1% would cost about this many percent more.
-ELASTICITY, DUTIES_AN_ELASTICITY = 0.9, 0.09
+ELASTICITY, DUTIES_AN_ELASTICITY = 0.88, 0.09
 STAGES_AN_AIM, PUSH, MOST_PUSH, MOST_PULL = 8, 0.15, 2.0, 1.2
 
 # The steps of one cooling: at the least; for each segment; against the clock, for each pair of segments; and
@@ -125,13 +127,16 @@ def cool(chain: Chain, hot: float, aim: float, steps: int, deadline: Deadline, *
             break
         blur = max(1 - progress / BLURRED, 0.0)
         push = steering.push(int(progress * STAGES)) if blur else 0.0
+        credit = 0.0 if math.isnan(aim) else math.sqrt(max(1 - progress / CREDITED, 0.0))
+        surcharge = push + credit * (push >= 0)  # or so much credit would pay for new duties
         heat = Heat(
             usual * hot * (min(COLDEST, hot / 2) / hot) ** progress * (progress < 0.97),
             FIRST_CUT_WEIGHT**blur,
-            max(push, 0.0),
-            usual * push,
+            credit,
+            push if push > 0 else -RESTORING * credit,
+            usual * surcharge,
             (FIRST_PEAK_SECONDS / int(shape["slot"])) ** blur,
-            usual * (1 + max(push, 0.0)) if blur else math.inf,
+            usual * (1 + max(surcharge, 0.0)) if blur else math.inf,
             usual * LAST_SHORTFALL * (FIRST_SHORTFALL / LAST_SHORTFALL) ** blur
             if progress < 0.85
             else COLD.shortfall_cost,

@@ -116,11 +116,12 @@ class Heat(NamedTuple):
 
     temperature: float
     cut_weight: float  # of the penalties of limits on the whole cut
-    credit: float  # a duty is let off this share of its cost, times its lack of a full day, squared
+    credit: float  # a duty is let off this share of its cost, times its lack of a full day
+    draining: float  # and this share, times the square of that
     surcharge: float  # on every duty
     peak_slots: float  # a bus that is needed for fewer slots than these costs that much less
     leftover_cost: float  # the most that one task costs to leave over, on its way to another duty
     shortfall_cost: float  # of a whole battery
 
 
-COLD = Heat(0.0, 1.0, 0.0, 0.0, 1.0, np.inf, 1e15)
+COLD = Heat(0.0, 1.0, 0.0, 0.0, 0.0, 1.0, np.inf, 1e15)

@@ -21,7 +21,7 @@ SLACK = 600  # seconds by which a gap may grow when the buses on either side are
 def blurred(shape: Any, heat: Heat, cost: float, paid: float) -> float:
     """A guarantee hides that a duty is nearly empty, so no move would gain by emptying it further."""
     lacks = max(1 - paid / shape.full_day, 0.0)
-    return float(cost * (1 - heat.credit * lacks * lacks) + heat.surcharge)
+    return float(cost * (1 - lacks * (heat.credit + heat.draining * lacks)) + heat.surcharge)
 
 
 @compiled_inline

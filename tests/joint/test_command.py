@@ -80,6 +80,9 @@ def test_numbered_blocks_are_those_that_the_duties_name():
 def test_the_blocks_command_optimises_too(tmp_path):
     done = run("blocks", TINY, "--blocks", "optimise", "--generations", 0, "--out", tmp_path / "blocks")
     assert "optimised for their drivers" in done.output
+    assert (
+        sum("is not set, so as the blocks" in line for line in summary(tmp_path / "blocks")["warnings"]) == 2
+    )
 
 
 def test_another_method_is_refused():

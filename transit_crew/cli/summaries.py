@@ -61,6 +61,8 @@ def _say_joint(days: Sequence[Summary], unit: str) -> None:
         )
     say("")
     say_table(["Day type", "Blocks and duties", *counts.values(), *costs.values(), "Saved", "Gap"], rows)
+    if hurried := [name for name, both in joint.items() if (both["separate"]["gap"] or 0) > _WIDE_GAP]:
+        say(f"The separate duties of {', '.join(hurried)} had a wide gap, so the saving may be overstated.")
     if any(both["gap"] is not None for both in joint.values()):
         say("This gap is of the total, over all possible blocks.")
     if unproven := [name for name, both in joint.items() if both["gap"] is None]:

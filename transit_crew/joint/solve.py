@@ -23,6 +23,8 @@ from transit_crew.rules.checking.checker import check_cut
 from transit_crew.vehicles.derived import usual_vehicles
 
 ANNEALING_SHARE = 0.84  # of the time; the rest is for cutting the new blocks, and proving the cut
+MENDING = 0.005  # the temperature where change has a price: a run that has changed seldom changes back
+QUICK_BOUND = 500  # trips: so few get their bound even when time is up
 REPAIRING = Effort(rounds=1, steps=500, hot=0.004)
 REPAIRING_SHARE = 0.3
 LEAST_GAIN = 2e-4  # of the duties' cost: less is not worth proving the bound again
@@ -59,10 +61,11 @@ def optimise_day(
         layout = read_layout(operation, like.blocks, like.runs).on_day(ids)
         usual = usual_vehicles(operation, setting.day, like.blocks)
         price = PRICES[0] * like.cut.cost / max(len(like.cut.duties), 1)
-        effort = replace(effort, change_cost=price, usual=like.runs.keys())
+        effort = replace(effort, hot=MENDING, change_cost=price, usual=like.runs.keys())
     elif start:
         same = {run for run, tasks in separate.runs.items() if start.duties.get(run) == tasks}
-        effort = replace(effort, change_cost=start.change_cost, usual=same)
+        hot = MENDING if start.change_cost else effort.hot
+        effort = replace(effort, hot=hot, change_cost=start.change_cost, usual=same)
         usual = usual_vehicles(operation, setting.day, separate.blocks)
 
     def report(gain: float) -> None:
@@ -79,8 +82,9 @@ def optimise_day(
         return PlannedDay(blocks, made if start else _in_order(made, blocks))
 
     bound, found, best, rank = None, None, separate, partial(_rank, setting)
-    if not deadline.is_over():
+    if not deadline.is_over() or len(setting.day.trips) <= QUICK_BOUND:
         bound = bound_total(setting)
+    if not deadline.is_over():
         found = improve_layout(setting, layout, effort, search.seed, deadline.share(ANNEALING_SHARE), report)
     if found and (blocks := make_blocks(setting, found, usual)):
         runs = _inherit(setting, blocks, found, layout, start.duties if start else like.runs if like else ())
@@ -89,7 +93,7 @@ def optimise_day(
         best = min(separate, joint, key=rank)
     if best is separate and not like and not deadline.is_over() and cut.stopped == "time limit":
         best = min(cut_again(separate.blocks, separate.runs, deadline), separate, key=rank)
-    figures = {"separate": before, "total_lower_bound": bound}
+    figures = {"separate": before | {"gap": cut.gap}, "total_lower_bound": bound}
     return replace(best, blocks=replace(best.blocks, figures={**best.blocks.figures, **figures}))
 
 

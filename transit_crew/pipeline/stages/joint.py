@@ -25,7 +25,9 @@ from transit_crew.rules.schema.book import RuleBook
 from transit_crew.vehicles.stage import BlockedDays
 
 STARTING_SHARE = 0.08  # the most of a time limit that the separate blocks may take
-_SEPARATE_SHARE = 0.16  # and their duties, of what is left
+# Their duties get twice what they would with no limit, within these shares of what is left. A hurried cut
+# would be a poor start, and would flatter the saving.
+_SEPARATE_SHARES = 0.14, 0.45
 _SIMILAR_SIZE = 0.25  # of the time of a day that is optimised afresh
 # With no limit from the user: at least so many times as long as the duties alone, and else by the trips.
 _TIMES_USUAL, _LEAST_SECONDS, _SECONDS_A_TRIP, _MOST_SECONDS = 6, 10, 0.04, 60
@@ -95,7 +97,9 @@ class JointStage:
         recuts = read_recuts(self.project, cases, self.book)
         sources = {name: source for name, source in commonest_of(days).items() if name not in recuts}
         self._precompile()
-        first = deadline.share(_SEPARATE_SHARE if search.generations is None else 1)
+        least, most = _SEPARATE_SHARES
+        wanted = 2 * usual_seconds(cases, search, Deadline()) / max(deadline.remaining(), 1e-9)
+        first = deadline.share(min(max(wanted, least), most) if search.generations is None else 1)
         separate = cut_each(cases, self.book, search, recuts, first, self.watcher, sources)
         precompiling.wait(precompiling.anneal_small_day)
         sizes = {day.name: len(day.trips) * (_SIMILAR_SIZE if day.name in sources else 1) for day in days}

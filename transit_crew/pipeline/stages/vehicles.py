@@ -1,6 +1,6 @@
 """The vehicle stage of a project, with the user's tables."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, TypeVar
 
@@ -69,9 +69,19 @@ def block_project(
     days = tuple(
         replace(day, figures={**day.figures, **measure_charging(operation, day.blocks)}) for day in stage.days
     )
-    return replace(
-        stage, days=days, warnings=(*stage.warnings, *list_charging_warnings(operation, days), *idle)
-    )
+    unpriced = _unpriced(settings) if project.is_optimised else ()
+    warnings = (*stage.warnings, *list_charging_warnings(operation, days), *idle, *unpriced)
+    return replace(stage, days=days, warnings=warnings)
+
+
+def _unpriced(settings: VehicleSettings) -> Iterator[str]:
+    costs = [settings.cost_of(name) for name in settings.types or [""]]
+    for key, effect in (
+        ("per_vehicle", "no bus is added"),
+        ("per_km", "running empty costs only its driver"),
+    ):
+        if any(getattr(cost, key) is None for cost in costs):
+            yield f"`vehicles.cost.{key}` is not set, so as the blocks are optimised, {effect}."
 
 
 def _crew_limits(project: Project, book: RuleBook | None) -> CrewLimits:

@@ -6,7 +6,7 @@ import pytest
 from tests.joint.days import AT_DEPOT, ATTENDED, COST, operate_under
 from tests.vehicles.sketches import depot, links, shuttle
 from transit_crew.joint.blocks import make_blocks
-from transit_crew.joint.chain import Chain
+from transit_crew.joint.chain import AnnealingChain
 from transit_crew.joint.encoding import encode_part
 from transit_crew.joint.kernels.arrays import COLD
 from transit_crew.joint.layout import lay_runs, read_layout
@@ -49,7 +49,7 @@ def test_wherever_the_search_wanders_its_total_is_the_checkers(given):
     [separate] = block_days(area, operation, Request("rebuild")).days
     setting = DaySetting(operation, area.days[0], separate, book)
     part = encode_part(setting, setting.jobs)
-    chain = Chain(setting, part, read_layout(operation, separate, {}), np.random.default_rng(0))
+    chain = AnnealingChain(setting, part, read_layout(operation, separate, {}), np.random.default_rng(0))
     seen = set()
     for _ in range(6):
         chain.run(COLD._replace(temperature=150.0), 10_000)

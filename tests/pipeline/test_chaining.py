@@ -189,7 +189,7 @@ def test_blocks_may_be_given_as_a_table(blocked, tmp_path):
     for table, message in (
         (trips.replace({"A0900": "A0901"}), "unknown trip"),
         (pd.concat([trips, trips.iloc[:1].assign(block_id="X")]), "is in block"),
-        ("rebuilt", "keep or rebuild"),
+        ("rebuilt", "keep, rebuild or optimise"),
     ):
         with pytest.raises(tc.InputError, match=message):
             tc.blocks(TINY, blocks=table)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 FLEET_GAIN = 0.5  # of the dearest bus: a move that costs more than this besides is not tried on the fleet
 
 
-class Chain:
+class AnnealingChain:
     def __init__(
         self, setting: DaySetting, part: EncodedPart, layout: Layout, rng: np.random.Generator
     ) -> None:

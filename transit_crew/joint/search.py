@@ -1,4 +1,4 @@
-"""Rounds of annealing. In each, several chains cool from the best so far, each from its own temperature."""
+"""Rounds of annealing. In each, a chain on every core cools from the best so far, at its own temperature."""
 
 import math
 from collections.abc import Callable, Collection
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from transit_crew.duties.parallel.cores import own_cores
-from transit_crew.joint.chain import Chain
+from transit_crew.joint.chain import AnnealingChain
 from transit_crew.joint.encoding import encode_part
 from transit_crew.joint.kernels.arrays import COLD, Heat
 from transit_crew.joint.layout import Layout, merge_layouts
@@ -79,8 +79,8 @@ def _search_part(
 ) -> Layout:
     part, cores = encode_part(setting, jobs), own_cores(1)
     size, is_timed = len(part.problem.segments), effort.rounds is None
-    count = 1 if setting.keeps_deadheads else max(2, cores.count * is_timed)
-    chains = [Chain(setting, part, layout, own) for own in rng.spawn(count)]
+    count = 1 if setting.keeps_deadheads else cores.count if is_timed and size >= SMALL else 2
+    chains = [AnnealingChain(setting, part, layout, own) for own in rng.spawn(count)]
     for chain in chains:
         chain.price_changes(effort.change_cost, effort.usual)
     first = least = chains[0].total()
@@ -116,7 +116,9 @@ def _search_part(
     return chains[0].layout()
 
 
-def cool(chain: Chain, hot: float, aim: float, steps: int, deadline: Deadline, *, is_timed: bool) -> float:
+def cool(
+    chain: AnnealingChain, hot: float, aim: float, steps: int, deadline: Deadline, *, is_timed: bool
+) -> float:
     """Leaves the chain at the best that it has seen, and returns the total of that."""
     shape, allowed, clock = chain.problem.shape[0], deadline.remaining(), deadline.share()
     usual, least, best = float(shape["usual_cost"]), chain.total(), chain.snapshot()
@@ -152,7 +154,7 @@ def cool(chain: Chain, hot: float, aim: float, steps: int, deadline: Deadline, *
 class _DutyCount:
     """Moves seldom empty a duty or fill a new one, so the number of duties is steered from outside."""
 
-    def __init__(self, chain: Chain, aim: float) -> None:
+    def __init__(self, chain: AnnealingChain, aim: float) -> None:
         self._chain, self._aim, self._stage, self._push = chain, aim, 0, 0.0
         self._wanted: int | None = None
         self._seen: list[float] = []

@@ -84,7 +84,7 @@ def make_small_roster() -> None:
 
 
 def anneal_small_day() -> None:
-    from transit_crew.joint.chain import Chain
+    from transit_crew.joint.chain import AnnealingChain
     from transit_crew.joint.encoding import encode_part
     from transit_crew.joint.kernels.arrays import COLD
     from transit_crew.joint.layout import read_layout
@@ -96,7 +96,7 @@ def anneal_small_day() -> None:
         operation, separate = blocked.operation, blocked.done[day.name]
         setting = DaySetting(operation, day, separate, book)
         part, layout = encode_part(setting, setting.jobs), read_layout(operation, separate, {})
-        Chain(setting, part, layout, np.random.default_rng(0)).run(COLD, 1)
+        AnnealingChain(setting, part, layout, np.random.default_rng(0)).run(COLD, 1)
 
     project = Project(blocks="rebuild")
     book, timetable = load_book(project), read_source(project, TINY)

@@ -125,12 +125,12 @@ def leiden(data: Path, folder: Path, jobs: int) -> Iterator[Row]:
     judged = [judge_leiden_duty(duty.tasks) for duty in day.cut.duties]
     types, paid = Counter(name for name, _ in judged), [minutes for _, minutes in judged]
     shares = (sum(minutes > 510 for minutes in paid), 0.15), (types["split"], 0.3), (types["between"], 0.1)
-    faults = types["illegal"] + len(day.cut.leftovers) + len(result.summary["unmet"]) + (fmean(paid) > 480)
+    faults = types["illegal"] + len(result.summary["unmet"]) + (fmean(paid) > 480)
     faults += sum(count > share * len(paid) for count, share in shares)
     cost = 100 * len(paid) + 65 * sum(paid) / 60 + 20 * types["split"]
     yield (
         *(day.num_vehicles, len(paid), sum(paid) / 60, round(cost), round(day.cut.cost)),
-        *(json.dumps(dict(types)), faults, result.summary["seconds"]),
+        *(json.dumps(dict(types)), len(day.cut.leftovers), faults, result.summary["seconds"]),
     )
 
 
@@ -147,8 +147,8 @@ def main() -> None:
             (folder / name).write_text(text, encoding="utf-8")
         for table in given.table or ["terminals", "depots", "leiden"]:
             if table == "leiden":
-                header = ["Buses", "Duties", "Paid hours", "Crew cost", "By the book", "Types", "Faults"]
-                print_table("Leiden", [*header, "Seconds"], leiden(given.data, folder, given.jobs))
+                header = ["Buses", "Duties", "Paid hours", "Crew cost", "By the book", "Types", "Leftovers"]
+                print_table("Leiden", [*header, "Faults", "Seconds"], leiden(given.data, folder, given.jobs))
                 continue
             header = ["Feed", "Rebuilt", "Optimised", "Change", "Vehicles", "Duties", "Pay to platform"]
             rows = feeds(given.data, folder, table, given.only or list(_FEEDS), given.jobs)

@@ -108,7 +108,9 @@ def test_one_trip_changes_at_most_three_runs_for_at_most_one_percent(planned):
     assert 1 <= len(list(run_differences(result.plan))) <= 3
     [fresh] = transit_crew.plan(feed, date=derived.dates[0], **SETTINGS).plan.days
     assert derived.cut.cost <= 1.01 * fresh.cut.cost
-    assert 0.99 * fresh.cut.lower_bound <= derived.cut.lower_bound <= min(fresh.cut.cost, derived.cut.cost)
+    # A bound holds for its own blocks, and a fresh plan may pair its buses otherwise.
+    again = transit_crew.cut(derived.case, generations=6, jobs=1).cut
+    assert 0.99 * again.lower_bound <= derived.cut.lower_bound <= min(again.cost, derived.cut.cost)
 
 
 def test_the_differences_are_written_and_follow_the_duties(planned, tmp_path):

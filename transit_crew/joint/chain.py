@@ -62,17 +62,18 @@ class AnnealingChain:
         total = self._recost(COLD) + (self.problem.bases["per_vehicle"] * self.fleet.used).sum()
         return float(total + self.problem.shape[0]["excess_cost"] * self._faults())
 
-    def measure_duties(self) -> tuple[int, float]:
-        """Their number, and by how many percent their cost would rise if each were paid 1% longer."""
+    def measure_duties(self) -> tuple[int, int, float]:
+        """Their number, that of leftovers, and by how many percent they would cost more if paid 1% longer."""
         views, heads = self.draft.views, self.draft.linked["driver_previous"] == NONE
-        paid = (views["paid"].sum(axis=0) + views["end"][0] - views["start"][0])[heads]
+        is_left = heads & (self._ledger.costs[MOST_DUTIES:] >= self.problem.shape[0]["leftover_cost"])
+        paid = (views["paid"].sum(axis=0) + views["end"][0] - views["start"][0])[heads & ~is_left]
         curve = self.problem.shape[0]["paid_cost"]
         is_legal = np.isfinite(curve)
         times, curve = np.flatnonzero(is_legal) * CURVE_STEP, curve[is_legal].astype(float)
         less, now, more = (
             np.interp(paid * scale, times, curve).sum() if len(times) else 0.0 for scale in (0.98, 1, 1.02)
         )
-        return len(paid), float((more - less) / 0.04 / now) if now else 0.0
+        return len(paid), int(is_left.sum()), float((more - less) / 0.04 / now) if now else 0.0
 
     def _recost(self, heat: Heat) -> float:
         return cost_duties(self.problem, self.draft, self._book, self._ledger, heat)

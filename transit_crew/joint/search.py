@@ -22,8 +22,9 @@ SMALL, SMALL_HEAT = 40, 30  # a part of fewer segments is sometimes heated up to
 BLURRED = 0.7  # the share of a cooling in which steps in cost are blurred
 # For this share of a cooling, time under the guarantee is priced too, less for a duty that lacks more of it.
 CREDITED, RESTORING = 0.85, 1.75
-FIRST_CUT_WEIGHT, FIRST_PEAK_SECONDS = 0.01, 3600
-FIRST_SHORTFALL, LAST_SHORTFALL = 3.0, 100.0  # the price of a whole battery's, in usual duties
+FIRST_CUT_WEIGHT, FIRST_PEAK_SECONDS = 0.001, 3600
+FIRST_LEFTOVER, LEFTOVER_RISE = 0.25, 25.0  # the price of one, in usual duties
+FIRST_SHORTFALL, LAST_SHORTFALL = 0.4, 100.0  # the price of a whole battery's, in usual duties
 
 # The number of duties is best where stretching them all by 1% would cost about this many percent more.
 ELASTICITY, DUTIES_AN_ELASTICITY = 0.88, 0.09
@@ -32,6 +33,7 @@ STAGES_AN_AIM, PUSH, MOST_PUSH, MOST_PULL = 8, 0.15, 2.0, 1.2
 # The steps of one cooling: at the least; for each segment; against the clock, for each pair of segments; and
 # then at most for each segment.
 LEAST_STEPS, USUAL_STEPS, STEPS_A_PAIR, MOST_STEPS = 30_000, 4_000, 25, 60_000
+TIGHT_STEPS = 4  # times as many
 PATIENCE = 3  # rounds without gain; more in a small part
 
 
@@ -88,6 +90,9 @@ def _search_part(
     patience = PATIENCE + (0 if setting.keeps_deadheads else 4 * SMALL // size)
     steps = min(max(STEPS_A_PAIR * size, effort.steps), MOST_STEPS) if is_timed else effort.steps
     steps = max(steps * size, 0 if setting.keeps_deadheads else LEAST_STEPS)
+    # Work that is left over at the start shows rules so tight that only a long, hot search gets through them.
+    is_tight = is_timed and size >= SMALL and not effort.change_cost and chains[0].measure_duties()[1] > 0
+    steps *= TIGHT_STEPS if is_tight else 1
     while (
         not deadline.is_over()
         and idle < patience
@@ -96,6 +101,8 @@ def _search_part(
         heats = hot * SPREAD ** np.linspace(-1, 1, count) if count > 1 else np.array([hot])
         if size < SMALL and count > 1:
             heats[-1] *= SMALL_HEAT ** rng.random()
+        if is_tight and (count > 1 or not done % 2):
+            heats[-1] = HOTTEST
         # The aim may mislead under some books, so every other round has a chain with none.
         aims = ELASTICITY + rng.uniform(-0.08, 0.08, count)
         aims[: done % 2 + bool(effort.change_cost or setting.keeps_deadheads) * count] = math.nan
@@ -138,7 +145,7 @@ def cool(
             push if push > 0 else -RESTORING * credit,
             usual * surcharge,
             (FIRST_PEAK_SECONDS / int(shape["slot"])) ** blur,
-            usual * (1 + max(surcharge, 0.0)) if blur else math.inf,
+            usual * FIRST_LEFTOVER * LEFTOVER_RISE**progress if progress < 0.9 else math.inf,
             usual * LAST_SHORTFALL * (FIRST_SHORTFALL / LAST_SHORTFALL) ** blur
             if progress < 0.85
             else COLD.shortfall_cost,
@@ -157,19 +164,22 @@ class _DutyCount:
     def __init__(self, chain: AnnealingChain, aim: float) -> None:
         self._chain, self._aim, self._stage, self._push = chain, aim, 0, 0.0
         self._wanted: int | None = None
+        self._fewest_left = math.inf
         self._seen: list[float] = []
 
     def push(self, stage: int) -> float:
         """Above 0 it drains the shortest duties; below, it pays for a new one."""
         if math.isnan(self._aim):
             return 0.0
-        count, elasticity = self._chain.measure_duties()
+        count, leftovers, elasticity = self._chain.measure_duties()
+        self._fewest_left = min(self._fewest_left, leftovers)
         self._seen.append(count * (1 + DUTIES_AN_ELASTICITY * (elasticity - self._aim)))
         if stage // STAGES_AN_AIM > self._stage // STAGES_AN_AIM:
             best, self._seen = float(np.mean(self._seen)), []
             self._wanted = count if abs(best - count) < 0.65 else round(best)
         step, self._stage = PUSH * (stage - self._stage), stage
-        if self._wanted in (None, count):
+        # Work that drops out of the duties shows that there are too few, whatever the aim.
+        if self._wanted in (None, count) or (leftovers > self._fewest_left and count > (self._wanted or 0)):
             self._push = 0.0
         elif count > (self._wanted or 0):
             self._push = min(max(self._push, 0) + step, MOST_PUSH)

@@ -51,6 +51,8 @@ def make_templates(
         made["sign_on"] < NEVER, made["start"] - made["sign_on"], NEVER
     ).min(axis=0)
     stations["lag"][homes, places] = (made["sign_off"] - made["end"]).min(axis=0)
+    for name in ("lead", "lag"):  # an estimate must not rule out what a hot search allows
+        stations[name][stations[name] > NEVER // 2] = 0
     travel, own = np.zeros((len(segments.places),) * 2, np.int32), made[0]["start_place"]
     travel[np.ix_(places, places)] = engine.arrays.travel.min(axis=0)[np.ix_(own, own)]
     return Templates(engine, np.array(changes, np.int32), stations, travel)

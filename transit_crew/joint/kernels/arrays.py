@@ -120,7 +120,7 @@ class Heat(NamedTuple):
     draining: float  # and this share, times the square of that
     surcharge: float  # on every duty
     peak_slots: float  # a bus that is needed for fewer slots than these costs that much less
-    leftover_cost: float  # the most that one task costs to leave over, on its way to another duty
+    leftover_cost: float  # of each end of work that no duty may begin or end with; infinite once cool
     shortfall_cost: float  # of a whole battery
 
 

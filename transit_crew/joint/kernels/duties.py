@@ -137,14 +137,24 @@ def cost_of_duty(
     rules, shape, count = book.rules, problem.shape[0], _make_tasks(problem, book, linked, head)
     if not count:
         return math.inf
+    # While it is hot a duty may begin or end where none may, at a price, so that such an end is passed on.
+    first, last, faults = rules.tasks[0], rules.tasks[count - 1], 0.0
+    if first.sign_on == NEVER and heat.leftover_cost < math.inf:
+        first.sign_on, faults = first.start, heat.leftover_cost
+    if last.sign_off == NEVER and heat.leftover_cost < math.inf:
+        last.sign_off, faults = last.end, faults + heat.leftover_cost
     cost, measures = cost_duty(rules, book.order, count, book.scratch), book.scratch.measures
     for r in range(len(weights)):
         weights[r] = cut_weight(rules, r, measures) if cost < math.inf else 0.0
     if cost < math.inf:
         is_changed = shape.change_cost and duty_key(linked, head) != problem.segments[head].usual_key
-        return blurred(shape, heat, cost, measures[COLUMN.paid]) + (shape.change_cost if is_changed else 0.0)
-    cost, s = 0.0, head
+        cost = blurred(shape, heat, cost, measures[COLUMN.paid]) + faults
+        return float(cost + (shape.change_cost if is_changed else 0.0))
+    segments, days, s = 0, 0.0, head
     while s != NONE:
-        cost += 1 + (linked[s].end - linked[s].start) / shape.full_day
+        segments, days = segments + 1, days + (linked[s].end - linked[s].start) / shape.full_day
         s = linked[s].driver_next
-    return float(cost * (min(shape.leftover_cost, heat.leftover_cost) if count == 1 else shape.leftover_cost))
+    if heat.leftover_cost == math.inf or count > 1:
+        return float(shape.leftover_cost * (segments + days))
+    # Its length counts for little, or a leftover could trade places only with a shorter one.
+    return float(2 * heat.leftover_cost + shape.usual_cost * (1 + days) + heat.surcharge)

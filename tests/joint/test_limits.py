@@ -157,6 +157,6 @@ def test_by_default_buses_are_paired_anew_so_that_drivers_stay_with_them():
 def test_work_that_no_duty_could_cover_on_the_separate_blocks_is_covered():
     at_depot = {"places": ["depot"], "travel": False}
     rules = {"extends": "metro", "sign_on": at_depot, "sign_off": at_depot}
-    planned = plan(*operate_under(LINES, rules, travel=(), estimates={"travel": False}))
+    planned = plan(*operate_under(shuttle(14), rules, travel=(), estimates={"travel": False}))
     assert planned.separate["leftovers"]
     assert not planned.cut.leftovers

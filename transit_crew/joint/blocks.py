@@ -1,4 +1,4 @@
-"""A layout as checked blocks and tasks, and what they cost."""
+"""A layout as checked blocks and tasks."""
 
 import logging
 from dataclasses import replace

@@ -29,7 +29,6 @@ class EncodedPart:
     problem: JointProblem
     templates: Templates
     segments: Segments
-    jobs: Sequence[Job]
     bases: list[int]  # by the problem's number, that of the fleet; then come those of standby work
     quotas: list[Quota]
 
@@ -37,12 +36,11 @@ class EncodedPart:
 def encode_part(setting: DaySetting, jobs: Sequence[Job]) -> EncodedPart:
     operation, segments = setting.operation, make_segments(setting, jobs)
     records, fleet = segments.records, operation.fleet
-    numbers = {(base.depot, base.vehicle_type): at for at, base in enumerate(fleet.bases)}
     blocks = {leg.trip_id: block for block in setting.separate.blocks for leg in block.legs}
     serving = {}
     for job in (job for job in jobs if job.bases):
         block = blocks[job.first.trip_id]
-        serving[job] = {*job.bases, numbers[block.depot, block.vehicle_type]}
+        serving[job] = {*job.bases, fleet.base_numbers[block.depot, block.vehicle_type]}
     used = sorted(set[int]().union(*serving.values()))
     standing = sorted({job.first.start_place for job in jobs if not job.bases})
     bases = [*(fleet.bases[base] for base in used), *map(Base, standing)]
@@ -75,7 +73,7 @@ def encode_part(setting: DaySetting, jobs: Sequence[Job]) -> EncodedPart:
         _shape(setting, templates.engine, bases, records, times, span),
     )  # fmt: skip
     list_neighbours(problem)
-    return EncodedPart(problem, templates, segments, jobs, used, _quotas(setting, used))
+    return EncodedPart(problem, templates, segments, used, _quotas(setting, used))
 
 
 def _bases(setting: DaySetting, bases: Sequence[Base], with_buses: int, usual_cost: float) -> Records:

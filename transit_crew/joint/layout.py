@@ -51,7 +51,7 @@ def merge_layouts(layouts: Sequence[Layout]) -> Layout:
 
 
 def read_layout(operation: Operation, day: VehicleDay, runs: Runs) -> Layout:
-    bases = {(base.depot, base.vehicle_type): at for at, base in enumerate(operation.fleet.bases)}
+    bases = operation.fleet.base_numbers
     by_vehicle = defaultdict(list)
     for block in sorted(day.blocks, key=lambda block: block.legs[0].start):
         if not block.is_standby:

@@ -27,7 +27,7 @@ Usual = Mapping[str, tuple[int, int]]  # by trip_id, the number and the base of 
 
 def usual_vehicles(operation: Operation, day: DayType, commonest: VehicleDay) -> Usual:
     ids = same_trips(commonest, day)
-    bases = {(base.depot, base.vehicle_type): at for at, base in enumerate(operation.fleet.bases)}
+    bases = operation.fleet.base_numbers
     names = sorted({block.vehicle_id for block in commonest.blocks} - {""})
     numbers = {name: number for number, name in enumerate(names, 1)}
     return {

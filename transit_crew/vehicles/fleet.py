@@ -83,6 +83,7 @@ class Fleet:
             for name, kind in types.items()
             if kind.depots is None or depot in kind.depots
         )
+        self.base_numbers = {(base.depot, base.vehicle_type): at for at, base in enumerate(self.bases)}
         self.quotas = tuple(
             Quota(
                 name, frozenset(n for n, base in enumerate(self.bases) if getattr(base, key) == value), most
